@@ -40,10 +40,12 @@
 #' plot(cv)
 #' coef(cv, s = "lambda.min")
 #' predict(cv, mtcars[1:3, ])
+#' @order 1
 #' @export
 cv.ppads <- function(x, ...) UseMethod("cv.ppads", if (missing(x)) ~1 else x)
 
 #' @rdname cv.ppads
+#' @order 2
 #' @export
 cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
                              type.measure = c("mse", "mae", "class"),
@@ -68,25 +70,6 @@ cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
   cv$call <- light_call(match.call(), "cv.ppads")
   cv$fit$call <- path_call(cv$call)
   warn_grid_end(fit, cv$index[["min"]], "Cross-validation")
-  cv
-}
-
-#' @rdname cv.ppads
-#' @export
-cv.ppads.formula <- function(formula, data = NULL, ..., foldid = NULL,
-                             weights = NULL, subset = NULL,
-                             na.action = getOption("na.action", "na.omit"),
-                             intercept = NULL) {
-  model <- model_data(
-    formula, data, na.action, intercept,
-    row_arguments(c("weights", "subset", "foldid"), data, parent.frame())
-  )
-  cv <- cv.ppads.default(
-    x = model$x, y = model$y, ...,
-    foldid = model$foldid, weights = model$weights, intercept = model$intercept
-  )
-  cv$call <- light_call(match.call(), "cv.ppads")
-  cv$fit <- with_formula(cv$fit, model, path_call(cv$call))
   cv
 }
 

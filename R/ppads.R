@@ -45,13 +45,6 @@
 #' with SCAD or MCP on a few dozen rows, \eqn{C = 1} often admits some noise:
 #' raise `hbic.constant`, set a `threshold`, or cross-validate.
 #'
-#' @section Formulas:
-#' Factors, interactions and transformations are coded as in [lm()], and
-#' `- 1` removes the intercept. `y ~ .` works for any number of columns. Text
-#' columns are taken as factors; it is an error if they look like numbers, have
-#' another value in every row, or have values that differ only in spaces.
-#' `penalty.factor` and `blocks` refer to the coded columns.
-#'
 #' @param x The predictors, with a row for each observation: a numeric or
 #'   logical matrix, a data frame of such columns, any matrix of the Matrix
 #'   package, a `big.matrix` of the bigmemory package, or a matrix from
@@ -94,12 +87,6 @@
 #'   the standardised scale.
 #' @param hbic.constant A number, at least 0. A larger one makes HBIC choose a
 #'   smaller model.
-#' @param formula A formula with a response.
-#' @param data A data frame that holds the formula's variables.
-#' @param subset A logical or numeric vector: the rows to use. It may refer to
-#'   the columns of `data`.
-#' @param na.action A function, or its name: what to do with rows that have
-#'   missing values. The default drops them, with their weights.
 #' @param ... For a formula, the arguments of the default method. Any other
 #'   argument is an error.
 #' @return A list of class `"ppads"`, which holds no copy of `x`:
@@ -135,10 +122,12 @@
 #' cars <- ppads(mpg ~ wt * hp + factor(cyl), mtcars)
 #' coef(cars, s = 0.5)
 #' coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
+#' @order 1
 #' @export
 ppads <- function(x, ...) UseMethod("ppads", if (missing(x)) ~1 else x)
 
 #' @rdname ppads
+#' @order 2
 #' @export
 ppads.default <- function(x, y, penalty = c("l1", "scad", "mcp"),
                           lambda = NULL, nlambda = 100,
@@ -169,23 +158,6 @@ ppads.default <- function(x, y, penalty = c("l1", "scad", "mcp"),
   if (refit) fit$refit <- refit_path(fit, data, threshold)
   fit$call <- light_call(match.call(), "ppads")
   fit
-}
-
-#' @rdname ppads
-#' @export
-ppads.formula <- function(formula, data = NULL, ..., weights = NULL,
-                          subset = NULL,
-                          na.action = getOption("na.action", "na.omit"),
-                          intercept = NULL) {
-  model <- model_data(
-    formula, data, na.action, intercept,
-    row_arguments(c("weights", "subset"), data, parent.frame())
-  )
-  fit <- ppads.default(
-    x = model$x, y = model$y, ...,
-    weights = model$weights, intercept = model$intercept
-  )
-  with_formula(fit, model, light_call(match.call(), "ppads"))
 }
 
 #' Check the data of a fit
