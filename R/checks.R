@@ -13,7 +13,13 @@ check_flag <- function(value, arg) {
 #' @param value Any object.
 #' @noRd
 is_number <- function(value) {
-  is.numeric(value) && length(value) == 1L && is.finite(value)
+  is.numeric(value) && length(value) == 1L && is.finite(value) && !is.na(value)
+}
+
+#' @param value Any object.
+#' @noRd
+is_string <- function(value) {
+  is.character(value) && length(value) == 1L && !is.na(value) && validEnc(value)
 }
 
 #' @param value Any object.
@@ -60,8 +66,7 @@ check_choice <- function(value, arg, choices) {
     return(choices[1L])
   }
   if (is.factor(value)) value <- as.character(value)
-  is_string <- is.character(value) && length(value) == 1L && validEnc(value)
-  found <- if (is_string) pmatch(tolower(value), choices) else NA
+  found <- if (is_string(value)) pmatch(tolower(value), choices) else NA
   if (is.na(found)) {
     refuse(
       "`", arg, "` must be one of ", quoted(choices), ", not ",
@@ -76,6 +81,7 @@ check_choice <- function(value, arg, choices) {
 #' @param infinite A flag: whether `Inf` is allowed.
 #' @noRd
 check_nonnegative <- function(value, arg, infinite = FALSE) {
+  if (inherits(value, "sparseVector")) value <- as.vector(value)
   if (!(is.numeric(value) || is.logical(value)) || length(value) == 0L) {
     refuse("`", arg, "` must hold numbers, not ", described(value), ".")
   }
@@ -127,7 +133,7 @@ check_name_order <- function(given, wanted, arg) {
 #' @inheritParams check_length
 #' @noRd
 check_labels <- function(value, arg, size, unit) {
-  if (!is.atomic(value) || is.raw(value) || anyNA(value)) {
+  if (!is.atomic(value) || is.raw(value) || any(is.na(value))) {
     refuse("`", arg, "` must be a vector of labels without missing values.")
   }
   check_length(value, arg, size, unit)
@@ -154,14 +160,6 @@ check_no_dots <- function(...) {
         " Set ", quoted(misplaced, "`"), " through `control = ppads_control()`."
       )
     },
-    paste(foreign_arguments[names(foreign_arguments) %in% given], collapse = "")
+    foreign_advice(given)
   )
 }
-
-# What to tell those who bring an argument from glmnet or ncvreg.
-foreign_arguments <- c(
-  family = " The model is always linear; two classes are fitted as 0 and 1.",
-  gamma = " The concavity of SCAD and MCP is `a`.",
-  lambda = " `coef()` and `predict()` take their lambdas as `s`.",
-  nfold = " The number of folds is `nfolds`."
-)

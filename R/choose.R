@@ -12,16 +12,17 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
                           y = NULL, data = NULL, weights = NULL,
                           penalty.factor = NULL) {
   check_no_dots(...)
+  object <- current_fit(object)
   check_same_weights(object, weights, penalty.factor)
   data <- original_data(object, x, y, data)
   fit <- with_hbic_constant(object, hbic.constant)
   fit <- with_refit(fit, refit, threshold, data, identical(s, "hbic"))
-  s <- chosen_lambda(reported(fit), s)
+  s <- chosen_lambda(prefer_refit(fit), s)
   refitted <- !is.null(fit$refit)
   models <- if (check_flag(exact, "exact")) {
     solved_models(fit, s, data)
   } else if (is.null(data)) {
-    interpolated_models(reported(fit), s, nearest = refitted)
+    interpolated_models(prefer_refit(fit), s, nearest = refitted)
   } else {
     interpolated_models(fit, s)
   }
@@ -41,10 +42,10 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
 #' @noRd
 solved_models <- function(fit, s, data) {
   if (is.null(data)) refuse_without_data(fit, "`exact = TRUE`")
-  settings <- fit$settings
-  settings[c("lambda", "dfmax")] <- list(check_lambda(s, "s"), NULL)
-  control <- check_control(fit$control)
-  solved <- fit_path(data, settings, control, fit$hbic.constant)
+  solved <- fit_path(data, list(
+    settings = settings_at(fit$settings, check_lambda(s, "s")),
+    control = check_control(fit$control), hbic_constant = fit$hbic.constant
+  ))
   # The residuals, which were checked, say nothing of unselected columns.
   same <- function(name) {
     all(abs(solved[[name]] - fit[[name]]) <= 1e-6 * fit[[name]])
@@ -80,9 +81,9 @@ with_hbic_constant <- function(fit, constant) {
     return(fit)
   }
   fit$hbic.constant <- check_number(constant, "hbic.constant", at_least = 0)
-  fit$hbic <- fit_quality(fit, fit$rss, fit$df)$hbic
+  fit$hbic <- fit_quality(fit, fit$resdev, fit$df)$hbic
   if (!is.null(fit$refit)) {
-    fit$refit$hbic <- fit_quality(fit, fit$refit$rss, fit$refit$df)$hbic
+    fit$refit$hbic <- fit_quality(fit, fit$refit$resdev, fit$refit$df)$hbic
   }
   fit
 }

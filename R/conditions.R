@@ -67,6 +67,12 @@ described <- function(value) {
   }
 }
 
+#' Write numbers of any size with two digits, such as 1.1e+07
+#'
+#' @param values A double vector.
+#' @noRd
+rough <- function(values) sprintf("%.2g", values)
+
 #' Write a count with its noun, such as "1 row" or "1,200 rows"
 #'
 #' @param count A whole number.

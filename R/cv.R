@@ -42,136 +42,139 @@
 #' predict(cv, mtcars[1:3, ])
 #' @order 1
 #' @export
-cv.ppads <- function(x, ...) UseMethod("cv.ppads", if (missing(x)) ~1 else x)
+cv.ppads <- function(x, ...) {
+  UseMethod("cv.ppads", if (missing(x) || "formula" %in% ...names()) ~1 else x)
+}
 
 #' @rdname cv.ppads
 #' @order 2
 #' @export
 cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
-                             type.measure = c("mse", "mae", "class"),
-                             weights = NULL, control = ppads_control()) {
-  data <- check_data(x, y, weights)
-  control <- check_control(control)
-  measure <- check_choice(type.measure, "type.measure", names(cv_measures))
-  if (measure == "class") check_two_classes(data$classes, "type.measure")
+                             type.measure = c(
+                               "default", "mse", "mae", "class", "deviance",
+                               "auc"
+                             ),
+                             weights = NULL, control = ppads_control(),
+                             family = c("gaussian", "binomial", "poisson"),
+                             offset = NULL, keep = FALSE) {
+  data <- check_data(x, y, weights, offset, family)
+  measure <- check_measure(type.measure, data)
+  keep <- check_flag(keep, "keep")
   if (missing(nfolds)) nfolds <- min(nfolds, data$nobs)
-  weights <- weights_or_ones(data$weights, length(data$y))
-  foldid <- check_folds(foldid, nfolds, data$y, weights)
+  folds <- check_folds(foldid, nfolds, data, measure)
+  plan <- plan_fit(.data = data, .control = control, ...)
 
-  # One warning will cover this fit and the folds.
-  fit <- suppressWarnings(
-    ppads.default(
-      x = data$x, y = y, ..., weights = data$weights, control = control
-    ),
-    classes = "ppads_not_converged"
-  )
-  errors <- fold_errors(fit, data, weights, foldid, control, measure)
-  cv <- new_cv(fit, errors, foldid, measure)
+  paths <- solve_with_folds(data, plan, folds$training)
+  fit <- new_fit(paths[[1L]], data, plan)
+  warn_unconverged(paths, maxit = plan$control$maxit)
+  held_out <- held_out_predictors(paths[-1L], data, plan, folds)
+  cv <- new_cv(fit, fold_scores(held_out, data, folds, measure), folds, measure)
+  if (keep) cv$fit.preval <- prevalidated(held_out, folds, fit)
   cv$call <- light_call(match.call(), "cv.ppads")
   cv$fit$call <- path_call(cv$call)
   warn_grid_end(fit, cv$index[["min"]], "Cross-validation")
   cv
 }
 
-cv_measures <- list(
-  mse = list(
-    name = "Mean squared error",
-    loss = function(y, predicted) (y - predicted)^2
-  ),
-  mae = list(
-    name = "Mean absolute error",
-    loss = function(y, predicted) abs(y - predicted)
-  ),
-  class = list(
-    name = "Misclassification error",
-    loss = function(y, predicted) (predicted > 0.5) != y
-  )
-)
-
-#' Check the user's folds, or draw them
+#' The path of all the data, and then that of each fold at the same lambdas
 #'
-#' @param foldid,nfolds Any objects.
-#' @param y,weights Double vectors.
+#' @param data A list from `check_data()`.
+#' @param plan A list from `plan_fit()`.
+#' @param training A list with a double vector of row weights for each fold.
 #' @noRd
-check_folds <- function(foldid, nfolds, y, weights) {
-  n <- length(y)
-  used <- weights > 0
-  if (sum(used) < 3L) refuse("Cross-validation needs at least 3 rows.")
-  if (is.null(foldid)) {
-    nfolds <- check_count(nfolds, "nfolds", 2L, sum(used))
-    stratum <- if (length(unique(y)) == 2L) y else numeric(n)
-    # Dealing the shuffled rows, class by class, balances sizes and classes.
-    foldid <- integer(n)
-    foldid[order(!used, stratum, sample.int(n))] <- rep_len(seq_len(nfolds), n)
-  } else {
-    foldid <- check_labels(foldid, "foldid", n, "row")
+solve_with_folds <- function(data, plan, training) {
+  whole <- solve_data(data, plan$settings, plan$control)
+  if (length(whole[[1L]]$lambda) == 0L) {
+    return(whole)
   }
-  if (sum(used) - max(tabulate(foldid[used])) < 2L) {
-    refuse(
-      "Every fold must leave at least 2 rows to fit to: use more folds in ",
-      "`nfolds` or `foldid`."
-    )
-  }
-  check_memory(8 * n * max(foldid), "the folds")
-  foldid
+  settings <- settings_at(plan$settings, whole[[1L]]$lambda)
+  c(whole, solve_data(data, settings, plan$control, training))
 }
 
-#' Solve the folds, and measure each on the rows that it held out
+#' A function that gives the linear predictors of a fold's own rows
 #'
-#' @param fit The fit to all the data.
-#' @param data A list from `check_data()`.
-#' @param weights A double vector.
-#' @param foldid An integer vector.
-#' @param control A list from `ppads_control()`.
+#' Those of all the folds together may be far larger than a sparse `x`.
+#'
+#' @param paths A list with the path of each fold.
+#' @param folds A list from `check_folds()`.
+#' @inheritParams solve_with_folds
+#' @noRd
+held_out_predictors <- function(paths, data, plan, folds) {
+  models <- Map(function(path, training) {
+    if (is.null(plan$threshold)) {
+      return(path)
+    }
+    data$weights <- training
+    # A refit that has no maximum shows itself in the fold's error.
+    refitted <- suppressWarnings(
+      refit_models(
+        path_models(path), data, plan$settings, path$scale, plan$threshold
+      ),
+      classes = "ppads_separation"
+    )
+    path$a0 <- refitted$a0
+    path$beta <- models_to_sparse(refitted, nrow(path$beta), list(NULL, NULL))
+    path
+  }, paths, folds$training)
+  function(k) linear_predictors(path_models(models[[k]]), data, folds$rows[[k]])
+}
+
+#' Measure each fold on the rows that it held out
+#'
+#' @param held_out A function from `held_out_predictors()`.
 #' @param measure A name in `cv_measures`.
+#' @inheritParams held_out_predictors
 #' @return A list: `mean`, a matrix with a row for each lambda and a column for
 #'   each fold, and the `weight` of each fold.
 #' @noRd
-fold_errors <- function(fit, data, weights, foldid, control, measure) {
-  held_out <- unname(split(which(weights > 0), foldid[weights > 0]))
-  training <- lapply(held_out, function(rows) replace(weights, rows, 0))
-  settings <- fit$settings
-  settings[c("lambda", "dfmax")] <- list(fit$lambda, NULL)
-  paths <- solve_paths(data$x, data$y, settings, control, training)
-  warn_unconverged(c(list(fit), paths))
-
-  errors <- Map(function(path, rows, training) {
-    models <- path_models(path)
-    if (!is.null(fit$refit)) {
-      data$weights <- training
-      models <- refit_models(
-        models, data, settings, path$scale, fit$refit$threshold
-      )
-    }
-    predicted <- model_predictions(models, data$x, rows)
-    loss <- cv_measures[[measure]]$loss(data$y[rows], predicted)
-    colSums(loss * weights[rows]) / sum(weights[rows])
-  }, paths, held_out, training)
+fold_scores <- function(held_out, data, folds, measure) {
+  weights <- weights_or_ones(data$weights, length(data$y))
+  scores <- lapply(seq_along(folds$rows), function(k) {
+    used <- weights[folds$rows[[k]]] > 0
+    rows <- folds$rows[[k]][used]
+    eta <- held_out(k)[used, , drop = FALSE]
+    cv_measures[[measure]]$score(data$y[rows], eta, weights[rows], data$family)
+  })
   list(
-    mean = do.call(cbind, errors),
-    weight = vapply(held_out, function(rows) sum(weights[rows]), 1)
+    mean = do.call(cbind, scores),
+    weight = vapply(folds$rows, function(rows) sum(weights[rows]), 1)
   )
 }
 
-#' @param errors A list from `fold_errors()`.
-#' @inheritParams fold_errors
+#' Each row's linear predictors, from the fold that left it out
+#'
+#' @param fit The fit to all the data.
+#' @inheritParams fold_scores
 #' @noRd
-new_cv <- function(fit, errors, foldid, measure) {
-  share <- errors$weight / sum(errors$weight)
-  cvm <- drop(errors$mean %*% share)
-  cvsd <- sqrt(drop((errors$mean - cvm)^2 %*% share) / (length(share) - 1L))
+prevalidated <- function(held_out, folds, fit) {
+  size <- c(fit$dim[1L], length(fit$lambda))
+  check_memory(8 * prod(size), "`keep = TRUE`")
+  eta <- array(NA_real_, size, list(NULL, step_names(fit$lambda)))
+  for (k in seq_along(folds$rows)) eta[folds$rows[[k]], ] <- held_out(k)
+  eta
+}
+
+#' @param scores A list from `fold_scores()`.
+#' @inheritParams prevalidated
+#' @inheritParams fold_scores
+#' @noRd
+new_cv <- function(fit, scores, folds, measure) {
+  share <- scores$weight / sum(scores$weight)
+  cvm <- drop(scores$mean %*% share)
+  cvsd <- sqrt(drop((scores$mean - cvm)^2 %*% share) / (length(share) - 1L))
+  error <- if (measure == "auc") -cvm else cvm
   # Among errors that differ only by rounding, the largest lambda wins.
-  first_within <- function(limit) which(cvm <= limit * (1 + 1e-10))[1L]
-  best <- first_within(min(cvm))
-  index <- c(min = best, "1se" = first_within(cvm[best] + cvsd[best]))
+  first_within <- function(limit) which(error <= limit + 1e-10 * abs(limit))[1L]
+  best <- first_within(min(error))
+  index <- c(min = best, "1se" = first_within(error[best] + cvsd[best]))
   structure(
     list(
       lambda = fit$lambda, cvm = cvm, cvsd = cvsd, cvlo = cvm - cvsd,
-      cvup = cvm + cvsd, nzero = reported(fit)$df,
+      cvup = cvm + cvsd, nzero = prefer_refit(fit)$df,
       lambda.min = fit$lambda[best], lambda.1se = fit$lambda[index[["1se"]]],
       index = index,
       name = stats::setNames(cv_measures[[measure]]$name, measure),
-      foldid = foldid, fit = fit, format_version = 1L
+      foldid = folds$id, fit = fit, format_version = format_version
     ),
     class = "cv.ppads"
   )
@@ -183,7 +186,7 @@ new_cv <- function(fit, errors, foldid, measure) {
 #' @noRd
 path_call <- function(call) {
   call[[1L]] <- as.name("ppads")
-  call[!names(call) %in% c("nfolds", "foldid", "type.measure")]
+  call[!names(call) %in% c("nfolds", "foldid", "type.measure", "keep")]
 }
 
 #' Turn the name of a cross-validated lambda into its value

@@ -1,20 +1,33 @@
 #' Solve one path and build its fit
 #'
 #' @param data A list from `check_data()`.
-#' @param settings A list from `path_settings()`.
-#' @param control A list from `ppads_control()`.
-#' @param hbic_constant A number.
+#' @param plan A list from `plan_fit()`.
 #' @noRd
-fit_path <- function(data, settings, control, hbic_constant) {
-  paths <- solve_paths(data$x, data$y, settings, control, list(data$weights))
-  warn_unconverged(paths)
-  new_fit(paths[[1L]], data, settings, control, hbic_constant)
+fit_path <- function(data, plan) {
+  paths <- solve_data(data, plan$settings, plan$control)
+  fit <- new_fit(paths[[1L]], data, plan)
+  warn_unconverged(paths, maxit = plan$control$maxit)
+  fit
+}
+
+#' Solve a path for each set of row weights
+#'
+#' @inheritParams fit_path
+#' @inheritParams solve_paths
+#' @noRd
+solve_data <- function(data, settings, control,
+                       row_weights = list(data$weights)) {
+  stopifnot(data$family$linear, settings$delta == 0, !settings$auto_end)
+  y <- if (is.null(data$offset)) data$y else data$y - data$offset
+  solve_paths(data$x, y, settings, control, row_weights)
 }
 
 #' @param path A path from `solve_paths()`.
 #' @inheritParams fit_path
 #' @noRd
-new_fit <- function(path, data, settings, control, hbic_constant) {
+new_fit <- function(path, data, plan) {
+  settings <- plan$settings
+  control <- plan$control
   if (length(path$lambda) == 0L) {
     refuse(
       "Even the largest lambda selects more than `dfmax` = ", settings$dfmax,
@@ -22,7 +35,8 @@ new_fit <- function(path, data, settings, control, hbic_constant) {
     )
   }
   size <- design_dim(data$x)
-  total_weight <- if (is.null(data$weights)) size[1L] else sum(data$weights)
+  weights <- weights_or_ones(data$weights, size[1L])
+  used <- weights > 0
   labels <- list(design_names(data$x), step_names(path$lambda))
   fit <- list(
     a0 = stats::setNames(path$a0, labels[[2L]]),
@@ -40,32 +54,44 @@ new_fit <- function(path, data, settings, control, hbic_constant) {
     mu = path$mu,
     eta = path$eta,
     penalty = settings$penalty,
-    nulldev = path$null_rss * total_weight,
+    family = settings$family,
+    delta = settings$delta,
+    nulldev = path$null_rss * sum(weights),
+    loglik.constant = data$family$constant(
+      data$y[used], weights[used], data$trials[used]
+    ),
     nobs = data$nobs,
     dim = size,
     scale = path$scale,
-    weights = data$weights,
+    weights = data$given_weights,
+    offset = data$offset,
+    needs.newoffset = !is.null(data$offset),
     classes = data$classes,
-    hbic.constant = hbic_constant,
+    hbic.constant = plan$hbic_constant,
     settings = settings,
     # Threads and progress belong to the session, not to the model.
     control = control[setdiff(names(control), c("threads", "progress"))],
-    format_version = 1L
+    format_version = format_version
   )
-  quality <- fit_quality(fit, path$rss * total_weight, path$df)
-  structure(c(fit, quality), class = "ppads")
+  quality <- fit_quality(fit, path$rss * sum(weights), path$df)
+  fit <- structure(c(fit, quality), class = "ppads")
+  if (!is.null(plan$threshold)) {
+    fit$refit <- refit_path(fit, data, plan$threshold)
+  }
+  fit
 }
 
 #' How well each model of a path fits
 #'
 #' @param fit A fit.
-#' @param rss,df Numeric vectors with a value for each model.
+#' @param deviance,df Numeric vectors with a value for each model.
 #' @noRd
-fit_quality <- function(fit, rss, df) {
+fit_quality <- function(fit, deviance, df) {
+  family <- model_family(fit$family)
+  explained <- if (fit$nulldev > 0) 1 - deviance / fit$nulldev else 0 * deviance
   list(
-    rss = rss,
-    dev.ratio = if (fit$nulldev > 0) 1 - rss / fit$nulldev else 0 * rss,
-    hbic = log(rss) + df * hbic_price(fit) / fit$nobs
+    rss = if (family$linear) deviance, resdev = deviance, dev.ratio = explained,
+    hbic = family$misfit(deviance, fit$nobs) + df * hbic_price(fit) / fit$nobs
   )
 }
 
@@ -91,45 +117,4 @@ with_dimnames <- function(sparse, labels) {
 predictor_names <- function(fit, columns = seq_len(fit$dim[2L])) {
   given <- fit$beta@Dimnames[[1L]]
   if (is.null(given)) sprintf("V%d", columns) else given[columns]
-}
-
-#' Warn once if any solution misses its certificate
-#'
-#' @param paths A list of paths or fits, each with `converged`, `gap`,
-#'   `infeasibility` and `algorithm`.
-#' @param advice A string, or `NULL` for the advice that suits the algorithm.
-#' @noRd
-warn_unconverged <- function(paths, advice = NULL) {
-  field <- function(name) unlist(lapply(paths, `[[`, name))
-  missed <- !field("converged")
-  if (!any(missed)) {
-    return(invisible())
-  }
-  worst <- function(name) format(max(field(name)[missed]), digits = 2L)
-  if (is.null(advice)) advice <- convergence_advice(field("algorithm")[missed])
-  caution(
-    sum(missed), " of ", counted(length(missed), "solution"), " did not ",
-    "converge: the certificate is not met, with a duality gap of up to ",
-    worst("gap"), " and infeasibility of up to ", worst("infeasibility"), ". ",
-    advice,
-    class = "ppads_not_converged"
-  )
-}
-
-#' @param algorithms A character vector: those that missed the certificate.
-#' @noRd
-convergence_advice <- function(algorithms) {
-  if (all(algorithms %in% c("simplex", "restarted"))) {
-    return(paste(
-      "Raise `maxit` or `tol` in `ppads_control()`, end the path at a larger",
-      "lambda, or try another `algorithm`."
-    ))
-  }
-  paste(
-    "The paper's stopping rule (a small step, or `maxit` iterations) usually",
-    "does not meet it. For a certified solution, use",
-    "`ppads(algorithm = \"auto\")`; to get closer with this algorithm, lower",
-    "`tol` and raise `maxit` in `ppads_control()`, and scale `y` up if the",
-    "coefficients are far below 1."
-  )
 }

@@ -13,8 +13,9 @@ hbic_price <- function(fit) {
 #' @noRd
 hbic_search <- function(fit) {
   n <- fit$nobs
-  # Below this floor, differences in RSS are rounding error.
-  misfit <- log(pmax(fit$rss, 1e-14 * fit$nulldev, .Machine$double.xmin))
+  # Below this floor, differences in deviance are rounding error.
+  deviance <- pmax(fit$resdev, 1e-14 * fit$nulldev, .Machine$double.xmin)
+  misfit <- model_family(fit$family)$misfit(deviance, n)
   cost <- fit$df * hbic_price(fit)
   residual_df <- n - fit$df - fit$settings$intercept
   guarded <- ifelse(residual_df > 0, misfit + cost / residual_df, Inf)
@@ -50,6 +51,8 @@ warn_grid_end <- function(fit, best, method) {
   } else if (best == length(lambda) && lambda[best] > 0) {
     if (fit$stopped == "dfmax") {
       "Raise `dfmax`."
+    } else if (fit$settings$auto_end) {
+      "Give `lambda.min.ratio` a small number in place of \"auto\"."
     } else if (fit$stopped == "complete" && is.null(fit$settings$lambda)) {
       "Lower `lambda.min.ratio`."
     } else {

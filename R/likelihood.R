@@ -1,18 +1,19 @@
 #' Likelihood, deviance and number of observations
 #'
-#' These treat each model of the path as a Gaussian linear model, and weights as
-#' [lm()] does. For a cross-validated fit they describe the fit to all the data.
+#' These treat each model of the path, and its weights, as [lm()] or [glm()]
+#' does. For a cross-validated fit they describe the fit to all the data.
 #'
 #' @param object A fit from [ppads()] or [cv.ppads()].
 #' @param use.fallback Unused: some functions of stats pass it to [nobs()].
 #' @param ... For `AIC()` and `BIC()`, other models to compare with, if each has
 #'   one lambda. Otherwise any argument is an error.
 #' @param k A number: what [AIC()] charges for each degree of freedom.
-#' @return `deviance()` gives the residual sum of squares at each lambda.
-#'   `logLik()` gives the log-likelihood at each lambda, so that [AIC()] and
-#'   [BIC()] work; its degrees of freedom count the nonzero coefficients, the
-#'   intercept and the variance. `nobs()` gives the number of rows with positive
-#'   weight.
+#' @return `deviance()` gives the deviance at each lambda, which for the linear
+#'   model is the residual sum of squares. `logLik()` gives the log-likelihood
+#'   at each lambda, so that [AIC()] and [BIC()] work; its degrees of freedom
+#'   count the nonzero coefficients, the intercept and a linear model's
+#'   variance. For counts that are fractions, the gamma function takes the place
+#'   of the factorial. `nobs()` gives the number of rows with positive weight.
 #' @examples
 #' fit <- ppads(mpg ~ ., mtcars, lambda = c(2, 1, 0.5))
 #' deviance(fit)
@@ -21,12 +22,11 @@
 #' @export
 logLik.ppads <- function(object, ...) {
   check_no_dots(...)
-  fit <- reported(object)
-  n <- fit$nobs
-  weights <- weights_or_ones(fit$weights, n)
+  fit <- prefer_refit(current_fit(object))
+  family <- model_family(fit$family)
   structure(
-    (sum(log(weights[weights > 0])) - n * (log(2 * pi * fit$rss / n) + 1)) / 2,
-    df = fit$df + fit$settings$intercept + 1, nobs = n,
+    fit$loglik.constant + family$log_lik(fit$resdev, fit$nobs),
+    df = fit$df + fit$settings$intercept + family$dispersions, nobs = fit$nobs,
     class = c(if (length(fit$lambda) > 1L) "ppads_logLik", "logLik")
   )
 }
@@ -76,7 +76,7 @@ check_one_model_each <- function(models) {
 #' @export
 deviance.ppads <- function(object, ...) {
   check_no_dots(...)
-  reported(object)$rss
+  prefer_refit(current_fit(object))$resdev
 }
 
 #' @rdname logLik.ppads

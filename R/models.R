@@ -109,3 +109,25 @@ model_predictions <- function(models, x, rows = NULL) {
   }
   predictions + design_product(x, models$columns, models$beta, rows)
 }
+
+#' The predictions for the data of a fit, with its offset
+#'
+#' @param data A list from `check_data()`.
+#' @inheritParams model_predictions
+#' @noRd
+linear_predictors <- function(models, data, rows = NULL) {
+  eta <- model_predictions(models, data$x, rows)
+  offset <- if (is.null(rows)) data$offset else data$offset[rows]
+  if (is.null(offset)) eta else eta + offset
+}
+
+#' The weighted deviance of each model
+#'
+#' @inheritParams linear_predictors
+#' @noRd
+model_deviances <- function(models, data) {
+  weights <- weights_or_ones(data$weights, length(data$y))
+  rows <- which(weights > 0)
+  eta <- linear_predictors(models, data, rows)
+  colSums(weights[rows] * data$family$deviance(data$y[rows], eta))
+}

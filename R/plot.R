@@ -27,7 +27,7 @@
 plot.ppads <- function(x, type = c("coefficients", "hbic"), ...,
                        xvar = c("lambda", "norm", "dev"), label = TRUE,
                        hbic.constant = NULL) {
-  fit <- reported(with_hbic_constant(x, hbic.constant))
+  fit <- prefer_refit(with_hbic_constant(current_fit(x), hbic.constant))
   # glmnet has `xvar` in second place.
   if (length(type) == 1L && type %in% c("lambda", "norm", "dev")) {
     xvar <- type

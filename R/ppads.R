@@ -124,7 +124,9 @@
 #' coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
 #' @order 1
 #' @export
-ppads <- function(x, ...) UseMethod("ppads", if (missing(x)) ~1 else x)
+ppads <- function(x, ...) {
+  UseMethod("ppads", if (missing(x) || "formula" %in% ...names()) ~1 else x)
+}
 
 #' @rdname ppads
 #' @order 2
@@ -139,44 +141,20 @@ ppads.default <- function(x, y, penalty = c("l1", "scad", "mcp"),
                             "ipppa"
                           ),
                           blocks = 1, control = ppads_control(), ...,
-                          refit = FALSE, threshold = 0, hbic.constant = 1) {
+                          refit = FALSE, threshold = 0, hbic.constant = 1,
+                          family = c("gaussian", "binomial", "poisson"),
+                          offset = NULL, delta = 0, exclude = NULL) {
   check_no_dots(...)
-  data <- check_data(x, y, weights)
+  data <- check_data(x, y, weights, offset, family)
   n <- data$nobs
   p <- design_dim(data$x)[2L]
-  check_name_order(
-    names(penalty.factor), design_names(data$x), "penalty.factor"
+  plan <- plan_fit(
+    data, control, penalty, lambda, nlambda, lambda.min.ratio, a,
+    penalty.factor, standardize, intercept, dfmax, algorithm, blocks,
+    refit = refit, threshold = threshold, hbic.constant = hbic.constant,
+    delta = delta, exclude = exclude
   )
-  settings <- path_settings(
-    p, penalty, lambda, nlambda, lambda.min.ratio, a, penalty.factor,
-    standardize, intercept, dfmax, algorithm, blocks
-  )
-  threshold <- check_refit(refit, threshold)
-  constant <- check_number(hbic.constant, "hbic.constant", at_least = 0)
-
-  fit <- fit_path(data, settings, check_control(control), constant)
-  if (refit) fit$refit <- refit_path(fit, data, threshold)
+  fit <- fit_path(data, plan)
   fit$call <- light_call(match.call(), "ppads")
   fit
-}
-
-#' Check the data of a fit
-#'
-#' @param x,y,weights As in `ppads()`.
-#' @return A list: the design `x`, the double vector `y`, its `classes`, the
-#'   `weights` or `NULL`, and `nobs`, the number of rows with positive weight.
-#' @noRd
-check_data <- function(x, y, weights) {
-  if (missing(y)) refuse("`y` is missing: give `x` and `y`, or a formula.")
-  if (inherits(y, "formula")) {
-    refuse("The formula must come first, as in `ppads(y ~ ., data)`.")
-  }
-  x <- check_design(x)
-  n <- design_dim(x)[1L]
-  response <- check_response(y, n)
-  weights <- check_weights(weights, n)
-  list(
-    x = x, y = response$values, classes = response$classes, weights = weights,
-    nobs = if (is.null(weights)) n else sum(weights > 0)
-  )
 }

@@ -53,12 +53,14 @@
 #' @export
 predict.ppads <- function(object, newx, s = NULL,
                           type = c(
-                            "response", "class", "coefficients", "nonzero"
+                            "link", "response", "class", "coefficients",
+                            "nonzero"
                           ),
-                          ..., newdata) {
+                          ..., newdata, newoffset = NULL) {
   type <- check_choice(
-    type, "type", c("response", "class", "coefficients", "nonzero")
+    type, "type", c("link", "response", "class", "coefficients", "nonzero")
   )
+  object <- current_fit(object)
   models <- chosen_models(object, s, ...)
   steps <- step_names(models$a0)
   if (type == "coefficients") {
@@ -76,14 +78,48 @@ predict.ppads <- function(object, newx, s = NULL,
     refuse("Give the predictors once, as `newx`: a fit holds no copy of them.")
   }
   if (missing(newx)) newx <- newdata
-  predictions <- new_predictions(object, models, newx)
-  colnames(predictions) <- steps
-  if (type == "response") {
-    return(predictions)
+  eta <- new_predictions(object, models, newx)
+  colnames(eta) <- steps
+  on_scale(with_newoffset(eta, newoffset, object), type, object)
+}
+
+#' @param eta A double matrix of predictions.
+#' @param newoffset Any object.
+#' @param fit A fit.
+#' @noRd
+with_newoffset <- function(eta, newoffset, fit) {
+  if (fit$needs.newoffset && is.null(newoffset)) {
+    refuse(
+      "The model was fitted with `offset`, so predictions need `newoffset`, ",
+      "with a value for each new row."
+    )
   }
-  check_two_classes(object$classes, "type")
-  labels <- object$classes[1L + (predictions > 0.5)]
-  array(labels, dim(predictions), dimnames(predictions))
+  if (is.null(newoffset)) {
+    return(eta)
+  }
+  if (!fit$needs.newoffset) {
+    refuse(
+      "`newoffset` is only for a model fitted with the argument `offset`.",
+      if (!is.null(fit$offset)) " The offset is computed from `newx`."
+    )
+  }
+  eta + offset_values(newoffset, nrow(eta), "newoffset")
+}
+
+#' @param eta A double matrix of linear predictors.
+#' @param type `"link"`, `"response"` or `"class"`.
+#' @param fit A fit.
+#' @noRd
+on_scale <- function(eta, type, fit) {
+  if (type == "link") {
+    return(eta)
+  }
+  means <- model_family(fit$family)$mean(eta)
+  if (type == "class") {
+    check_two_classes(fit$classes, "type", "class")
+    means <- fit$classes[1L + (means > 0.5)]
+  }
+  array(means, dim(eta), dimnames(eta))
 }
 
 #' @rdname predict.ppads
@@ -113,23 +149,35 @@ coef.cv.ppads <- function(object, s = "lambda.1se", ...) {
   coef(object$fit, s = cv_lambda(object, s), ...)
 }
 
-# The default methods would return NULL, whose sum of squares is 0.
 #' @export
-fitted.ppads <- function(object, ...) {
-  refuse(
-    "A fit holds no copy of its data. Use `predict(fit, x)` for fitted ",
-    "values, and subtract them from `y` for residuals."
-  )
-}
+fitted.ppads <- function(object, ...) stored_rows(object, "fitted.values")
 
 #' @export
 fitted.cv.ppads <- fitted.ppads
 
 #' @export
-residuals.ppads <- fitted.ppads
+residuals.ppads <- function(object, ...) stored_rows(object, "residuals")
 
 #' @export
-residuals.cv.ppads <- fitted.ppads
+residuals.cv.ppads <- residuals.ppads
+
+#' Values for each row, which only the final model of caret keeps
+#'
+#' The default methods would return `NULL`, whose sum of squares is 0.
+#'
+#' @param fit A fit, cross-validated or not.
+#' @param name A string: the element.
+#' @noRd
+stored_rows <- function(fit, name) {
+  if (is.null(fit[[name]])) {
+    refuse(
+      "A fit holds no copy of its data. Use `predict(fit, x, type = ",
+      "\"response\")` for fitted values, and subtract them from `y` for ",
+      "residuals."
+    )
+  }
+  fit[[name]]
+}
 
 #' @param fit A fit.
 #' @param models A list of its models.
@@ -140,13 +188,13 @@ coefficient_matrix <- function(fit, models) {
 }
 
 #' @param classes The labels of a two-class response, or `NULL`.
-#' @param arg A string: the argument that asked for classes.
+#' @param arg,value Strings: the argument that asked for classes, and its value.
 #' @noRd
-check_two_classes <- function(classes, arg) {
+check_two_classes <- function(classes, arg, value) {
   if (is.null(classes)) {
     refuse(
-      "`", arg, " = \"class\"` needs a response with two classes: a factor, ",
-      "logical values, or 0 and 1."
+      "`", arg, " = \"", value, "\"` needs a linear or logistic model of ",
+      "two classes: a factor, logical values, or 0 and 1."
     )
   }
 }

@@ -23,6 +23,7 @@
 #' @export
 summary.ppads <- function(object, s = "hbic", ...) {
   if (length(s) != 1L) refuse("`s` must be one lambda, not ", described(s), ".")
+  object <- current_fit(object)
   models <- chosen_models(object, s, ...)
   kept <- models$beta[, 1L] != 0
   columns <- models$columns[kept]
@@ -88,7 +89,7 @@ print.summary.ppads <- function(x, digits = 4, ...) {
 #' @rdname summary.ppads
 #' @export
 print.ppads <- function(x, digits = 4, rows = 10, ...) {
-  fit <- reported(x)
+  fit <- prefer_refit(current_fit(x))
   count <- length(fit$lambda)
   rows <- if (identical(rows, Inf)) count else check_count(rows, "rows")
   shown <- round(seq(1L, count, length.out = min(rows, count)))
@@ -102,6 +103,7 @@ print.ppads <- function(x, digits = 4, rows = 10, ...) {
   if (rows < count) say("Showing ", rows, " of ", count, " lambdas.")
   switch(fit$stopped,
     dfmax = say("The path ends at dfmax = ", fit$settings$dfmax, "."),
+    auto = say("The path ends where prediction has stopped improving."),
     saturated = say("The path ends early, because the fit is saturated.")
   )
   if (count > 1L || fit$df == 0L) {
@@ -119,7 +121,7 @@ print.ppads <- function(x, digits = 4, rows = 10, ...) {
 #' @export
 print.cv.ppads <- function(x, digits = 4, ...) {
   at <- x$index
-  print_opening(x$fit, x$call)
+  print_opening(current_fit(x$fit), x$call)
   say(x$name, ", by ", max(x$foldid), "-fold cross-validation:")
   print(data.frame(
     Lambda = significant(x$lambda[at], digits), Index = at,
@@ -169,9 +171,12 @@ print_opening <- function(fit, call) {
 #' @noRd
 fit_heading <- function(fit, refitted) {
   dropped <- length(fit$na.action)
+  family <- model_family(fit$family)
   paste0(
     if (refitted) "Gauss-", "Dantzig selector with the ",
-    if (fit$penalty == "l1") "l1" else toupper(fit$penalty), " penalty: ",
+    if (fit$penalty == "l1") "l1" else toupper(fit$penalty), " penalty",
+    if (fit$delta > 0) paste(" and delta =", format(fit$delta, digits = 4L)),
+    if (!family$linear) paste(", for", family$label, "regression"), ": ",
     counted(fit$nobs, "observation"), ", ", counted(fit$dim[2L], "predictor"),
     ".",
     if (dropped) {
@@ -191,7 +196,7 @@ certificate_line <- function(fit) {
     } else {
       "Certified at every lambda"
     },
-    " (largest gap ", format(max(fit$gap), digits = 2L), ", infeasibility ",
-    format(max(fit$infeasibility), digits = 2L), ")."
+    " (largest gap ", rough(max(fit$gap)), ", infeasibility ",
+    rough(max(fit$infeasibility)), ")."
   )
 }

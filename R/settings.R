@@ -1,18 +1,61 @@
 max_lambdas <- 10000L
+paper_algorithms <- c("ppa", "pppa", "ipppa")
+
+#' Check what a fit was asked to do
+#'
+#' `cv.ppads()` passes its `...` here, so the settings have the names, the order
+#' and the defaults of `ppads()`.
+#'
+#' @param .data A list from `check_data()`.
+#' @param .control,penalty,lambda,nlambda,lambda.min.ratio,a As in `ppads()`.
+#' @param penalty.factor,standardize,intercept,dfmax,algorithm As in `ppads()`.
+#' @param blocks,...,refit,threshold,hbic.constant,delta,exclude Likewise.
+#' @return A list: the engine's `settings` and `control`, the `threshold` of the
+#'   refit or `NULL` for none, and `hbic_constant`.
+#' @noRd
+plan_fit <- function(.data, .control, penalty = "l1", lambda = NULL,
+                     nlambda = 100, lambda.min.ratio = default_ratio, a = NULL,
+                     penalty.factor = NULL, standardize = TRUE,
+                     intercept = TRUE, dfmax = NULL, algorithm = "auto",
+                     blocks = 1, ..., refit = FALSE, threshold = 0,
+                     hbic.constant = 1, delta = 0, exclude = NULL) {
+  check_no_dots(...)
+  p <- design_dim(.data$x)[2L]
+  default_ratio <- if (.data$nobs < p) 0.01 else 1e-4
+  auto_end <- is_auto_end(lambda.min.ratio)
+  check_name_order(
+    names(penalty.factor), design_names(.data$x), "penalty.factor"
+  )
+  settings <- path_settings(
+    p, penalty, lambda, nlambda,
+    if (auto_end) default_ratio else lambda.min.ratio, a,
+    with_excluded(penalty.factor, exclude, p), standardize, intercept, dfmax,
+    algorithm, blocks, .data$family$name, delta, auto_end
+  )
+  threshold <- check_refit(refit, threshold)
+  list(
+    settings = settings, threshold = if (refit) threshold,
+    hbic_constant = check_number(hbic.constant, "hbic.constant", at_least = 0),
+    control = check_control(.control)
+  )
+}
 
 #' Check the settings of a path, and list them as the engine reads them
 #'
 #' @param p A count: the number of predictors.
 #' @param penalty,lambda,nlambda,lambda_min_ratio,a,penalty_factor As in
 #'   `ppads()`.
-#' @param standardize,intercept,dfmax,algorithm,blocks As in `ppads()`.
+#' @param standardize,intercept,dfmax,algorithm,blocks,delta As in `ppads()`.
+#' @param family A string from `check_family()`.
+#' @param auto_end A flag: whether the data decide where a default grid ends.
 #' @noRd
 path_settings <- function(p, penalty = "l1", lambda = NULL, nlambda = 100,
                           lambda_min_ratio = 0.01, a = NULL,
                           penalty_factor = NULL, standardize = TRUE,
                           intercept = TRUE, dfmax = NULL, algorithm = "auto",
-                          blocks = 1) {
-  penalty <- check_choice(penalty, "penalty", c("l1", "scad", "mcp"))
+                          blocks = 1, family = "gaussian", delta = 0,
+                          auto_end = FALSE) {
+  penalty <- check_penalty(penalty)
   list(
     penalty = penalty,
     a = check_concavity(a, penalty),
@@ -28,20 +71,69 @@ path_settings <- function(p, penalty = "l1", lambda = NULL, nlambda = 100,
     dfmax = if (!is.null(dfmax) && !identical(dfmax, Inf)) {
       check_count(dfmax, "dfmax", from = 0L)
     },
-    algorithm = check_algorithm(algorithm),
-    blocks = check_blocks(blocks, p)
+    algorithm = check_algorithm(algorithm, family),
+    blocks = check_blocks(blocks, p),
+    family = family,
+    delta = check_number(delta, "delta", at_least = 0),
+    auto_end = auto_end && is.null(lambda)
   )
+}
+
+#' The same settings for exactly these lambdas
+#'
+#' @param settings A list from `path_settings()`.
+#' @param lambda A decreasing double vector.
+#' @noRd
+settings_at <- function(settings, lambda) {
+  settings[c("lambda", "dfmax", "auto_end")] <- list(lambda, NULL, FALSE)
+  settings
+}
+
+#' @param ratio Any object: the user's `lambda.min.ratio`.
+#' @noRd
+is_auto_end <- function(ratio) {
+  auto <- is.character(ratio) && identical(as.vector(ratio), "auto")
+  if (is.character(ratio) && !auto) {
+    refuse(
+      "`lambda.min.ratio` must be a number or \"auto\", not ", described(ratio),
+      "."
+    )
+  }
+  auto
+}
+
+#' @param penalty Any object.
+#' @noRd
+check_penalty <- function(penalty) {
+  if (is.factor(penalty)) penalty <- as.character(penalty)
+  word <- if (is_string(penalty)) tolower(penalty) else ""
+  if (word %in% names(family_links)) {
+    refuse(
+      "`penalty` cannot be \"", word, "\". Give the family by name, as ",
+      "`family = \"", word, "\"`."
+    )
+  }
+  if (word == "lasso") penalty <- "l1"
+  check_choice(penalty, "penalty", c("l1", "scad", "mcp"))
 }
 
 #' @param algorithm Any object. The package's own callers may name any of the
 #'   engine's algorithms, by a string of class `"ppads_algorithm"`.
+#' @param family A string from `check_family()`.
 #' @noRd
-check_algorithm <- function(algorithm) {
+check_algorithm <- function(algorithm, family = "gaussian") {
   if (inherits(algorithm, "ppads_algorithm")) {
     return(unclass(algorithm))
   }
-  choices <- c("auto", "simplex", "restarted", "ppa", "pppa", "ipppa")
-  check_choice(algorithm, "algorithm", choices)
+  choices <- c("auto", "simplex", "restarted", paper_algorithms)
+  algorithm <- check_choice(algorithm, "algorithm", choices)
+  if (algorithm %in% paper_algorithms && !model_family(family)$linear) {
+    refuse(
+      "`algorithm = \"", algorithm, "\"` is for the linear model only. With ",
+      "`family = \"", family, "\"`, leave `algorithm` out."
+    )
+  }
+  algorithm
 }
 
 #' @param a Any object.
@@ -79,6 +171,25 @@ check_penalty_factor <- function(factors, p) {
   }
   factors <- check_nonnegative(factors, "penalty.factor", infinite = TRUE)
   check_length(factors, "penalty.factor", p, "column")
+}
+
+#' Penalty factors that are infinite for the excluded columns
+#'
+#' @param factors,exclude Any objects.
+#' @param p A count: the number of predictors.
+#' @noRd
+with_excluded <- function(factors, exclude, p) {
+  if (length(exclude) == 0L) {
+    return(factors)
+  }
+  if (!is.numeric(exclude) || !all(plain_numbers(exclude) %in% seq_len(p))) {
+    refuse(
+      "`exclude` must hold column numbers from 1 to ", p, ", not ",
+      described(exclude), "."
+    )
+  }
+  factors <- weights_or_ones(check_penalty_factor(factors, p), p)
+  replace(factors, plain_numbers(exclude), Inf)
 }
 
 #' Give each column its block's number, or return `NULL` for one block

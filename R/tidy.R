@@ -32,7 +32,7 @@ generics::glance
 #' @export
 tidy.ppads <- function(x, return_zeros = FALSE, ...) {
   check_no_dots(...)
-  fit <- reported(x)
+  fit <- prefer_refit(current_fit(x))
   models <- with_intercept_row(path_models(fit))
   if (check_flag(return_zeros, "return_zeros")) {
     size <- c(fit$dim[2L] + 1, length(fit$lambda))

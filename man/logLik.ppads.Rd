@@ -38,15 +38,16 @@ one lambda. Otherwise any argument is an error.}
 \item{use.fallback}{Unused: some functions of stats pass it to \code{\link[=nobs]{nobs()}}.}
 }
 \value{
-\code{deviance()} gives the residual sum of squares at each lambda.
-\code{logLik()} gives the log-likelihood at each lambda, so that \code{\link[=AIC]{AIC()}} and
-\code{\link[=BIC]{BIC()}} work; its degrees of freedom count the nonzero coefficients, the
-intercept and the variance. \code{nobs()} gives the number of rows with positive
-weight.
+\code{deviance()} gives the deviance at each lambda, which for the linear
+model is the residual sum of squares. \code{logLik()} gives the log-likelihood
+at each lambda, so that \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work; its degrees of freedom
+count the nonzero coefficients, the intercept and a linear model's
+variance. For counts that are fractions, the gamma function takes the place
+of the factorial. \code{nobs()} gives the number of rows with positive weight.
 }
 \description{
-These treat each model of the path as a Gaussian linear model, and weights as
-\code{\link[=lm]{lm()}} does. For a cross-validated fit they describe the fit to all the data.
+These treat each model of the path, and its weights, as \code{\link[=lm]{lm()}} or \code{\link[=glm]{glm()}}
+does. For a cross-validated fit they describe the fit to all the data.
 }
 \examples{
 fit <- ppads(mpg ~ ., mtcars, lambda = c(2, 1, 0.5))

@@ -16,7 +16,10 @@ penalty alone. Other arguments of \code{train()}, such as \code{refit}, go to
 \code{\link[=ppads]{ppads()}}.
 }
 \details{
-Class probabilities are the fitted values, cut to lie between 0 and 1.
+For two classes, give \code{train()} the argument \code{family = "binomial"}. Without
+it the model is linear, and the class probabilities are its fitted values,
+cut to lie between 0 and 1.
+
 Variable importance is the absolute standardised coefficient.
 }
 \examples{

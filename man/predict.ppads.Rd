@@ -11,9 +11,10 @@
   object,
   newx,
   s = NULL,
-  type = c("response", "class", "coefficients", "nonzero"),
+  type = c("link", "response", "class", "coefficients", "nonzero"),
   ...,
-  newdata
+  newdata,
+  newoffset = NULL
 )
 
 \method{coef}{ppads}(

@@ -39,7 +39,7 @@ test_that("unknown arguments are errors", {
   cv <- any_grid_end(cv.ppads(d$x, d$y))
   expect_refusal(ppads(d$x, d$y, alpha = 1), "`alpha`")
   expect_refusal(ppads(d$x, d$y, threads = 1), "ppads_control()")
-  expect_refusal(ppads(y ~ ., toy_frame(), family = "gaussian"), "`family`")
+  expect_refusal(ppads(y ~ ., toy_frame(), relax = TRUE), "`relax`")
   expect_refusal(cv.ppads(d$x, d$y, nfold = 3), "`nfold`")
   for (method in list(coef, summary, logLik, deviance, nobs, tidy, glance)) {
     expect_refusal(method(fit, lambda = 1), "`lambda`")

@@ -6,7 +6,7 @@ test_that("a fit is a plain list that survives saving", {
   file <- withr::local_tempfile()
   saveRDS(fit, file)
   expect_identical(predict(readRDS(file), frame), predict(fit, frame))
-  expect_identical(fit$format_version, 1L)
+  expect_identical(fit$format_version, 2L)
   expect_true(methods::validObject(fit$beta))
   per_lambda <- c(
     "a0", "df", "hbic", "gap", "infeasibility", "converged", "iterations",
@@ -139,8 +139,8 @@ test_that("generics that cannot serve a path say so", {
   fit <- ppads(d$x, d$y, lambda = c(1, 0))
   expect_refusal(AIC(fit, fit), "one fit at a time")
   expect_refusal(BIC(cv.ppads(d$x, d$y), fit), "one fit at a time")
-  expect_refusal(fitted(fit), "`predict(fit, x)`")
-  expect_refusal(residuals(fit), "`predict(fit, x)`")
+  expect_refusal(fitted(fit), "`predict(fit, x,")
+  expect_refusal(residuals(fit), "`predict(fit, x,")
   expect_match(printed(logLik(fit)), "logLik df")
   both <- AIC(update(fit, lambda = 0), lm(d$y ~ d$x))
   expect_equal(both[1, ], both[2, ], ignore_attr = TRUE)

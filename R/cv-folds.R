@@ -1,0 +1,67 @@
+#' Check the user's folds, or draw them
+#'
+#' @param foldid,nfolds Any objects.
+#' @param data A list from `check_data()`.
+#' @param measure A name in `cv_measures`.
+#' @return A list: the `id` of each row's fold, and, for each fold that has any
+#'   weight, its `rows` and the row weights of its `training` set.
+#' @noRd
+check_folds <- function(foldid, nfolds, data, measure) {
+  n <- length(data$y)
+  weights <- weights_or_ones(data$weights, n)
+  used <- weights > 0
+  if (sum(used) < 3L) refuse("Cross-validation needs at least 3 rows.")
+  if (is.null(foldid)) {
+    nfolds <- check_count(nfolds, "nfolds", 2L, sum(used))
+    stratum <- data$family$strata(data$y)
+    # Dealing the shuffled rows, class by class, balances sizes and classes.
+    id <- integer(n)
+    id[order(!used, stratum, sample.int(n))] <- rep_len(seq_len(nfolds), n)
+  } else {
+    id <- check_labels(foldid, "foldid", n, "row")
+  }
+  if (sum(used) - max(tabulate(id[used])) < 2L) {
+    refuse(
+      "Every fold must leave at least 2 rows to fit to: use more folds in ",
+      "`nfolds` or `foldid`."
+    )
+  }
+  check_memory(8 * n * max(id), "the folds")
+  rows <- unname(split(seq_len(n), id)[sort(unique(id[used]))])
+  for (fold in rows) {
+    label <- if (is.null(foldid)) id[fold[1L]] else quoted(foldid[fold[1L]], "")
+    held_out <- id == id[fold[1L]]
+    check_training_rows(data$y[used & !held_out], data$family, label)
+    if (measure == "auc") check_ranked_rows(data$y[used & held_out], label)
+  }
+  training <- lapply(rows, function(fold) replace(weights, fold, 0))
+  list(id = id, rows = rows, training = training)
+}
+
+#' @param y A double vector: the response without one fold.
+#' @param family A family.
+#' @param label A string or a number: which fold it is.
+#' @noRd
+check_training_rows <- function(y, family, label) {
+  flaw <- family$flaw(y)
+  if (!is.null(flaw)) {
+    refuse(
+      "Without fold ", label, " the response has ", flaw, ", so a ",
+      family$label, " model cannot be fitted. The rarer outcome must occur in ",
+      "at least 2 folds of `foldid`; if it has only one row, choose lambda by ",
+      "HBIC."
+    )
+  }
+}
+
+#' @param y A double vector: the response within one fold.
+#' @inheritParams check_training_rows
+#' @noRd
+check_ranked_rows <- function(y, label) {
+  if (!is.null(binomial_family()$flaw(y))) {
+    refuse(
+      "`type.measure = \"auc\"` needs both classes in every fold, but fold ",
+      label, " has only one. Use fewer folds, or another measure."
+    )
+  }
+}

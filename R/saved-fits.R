@@ -1,0 +1,31 @@
+# The version of a fit's fields. tests/testthat/fixtures has a file for each.
+format_version <- 2L
+
+#' Bring a fit that an earlier version saved up to date
+#'
+#' @param fit A fit of any format.
+#' @noRd
+current_fit <- function(fit) {
+  if (fit$format_version > format_version) {
+    refuse("This fit was saved by a later version of ppads. Update ppads.")
+  }
+  if (fit$format_version == 1L) fit <- from_format_1(fit)
+  fit
+}
+
+#' Format 1 had only the linear model, without an offset or `delta`
+#'
+#' @param fit A fit of format 1.
+#' @noRd
+from_format_1 <- function(fit) {
+  weights <- weights_or_ones(fit$weights, fit$nobs)
+  added <- list(
+    family = "gaussian", delta = 0, offset = NULL, needs.newoffset = FALSE,
+    resdev = fit$rss, format_version = 2L,
+    loglik.constant = gaussian_family()$constant(weights = weights[weights > 0])
+  )
+  fit[names(added)] <- added
+  fit$settings[c("family", "delta", "auto_end")] <- list("gaussian", 0, FALSE)
+  if (!is.null(fit$refit)) fit$refit$resdev <- fit$refit$rss
+  fit
+}
