@@ -2,13 +2,43 @@
 #'
 #' @param values A numeric or logical vector or array.
 #' @noRd
-plain_numbers <- function(values) {
-  # Without bit64's method, as.double() would return the bits as they lie.
-  if (inherits(values, "integer64") &&
-        !requireNamespace("bit64", quietly = TRUE)) {
-    refuse("Install the bit64 package to use integer64 values.")
+plain_numbers <- function(values) as.vector(as.double(true_values(values)))
+
+# Classes whose stored numbers mislead without the methods of their package.
+class_packages <- c(integer64 = "bit64", haven_labelled_spss = "haven")
+
+#' Make the stored values of an object those that it stands for
+#'
+#' An integer64 becomes a double, and whatever `is.na()` calls missing, such as
+#' a code of -99 from SPSS, becomes `NA`.
+#'
+#' @param values Any object.
+#' @noRd
+true_values <- function(values) {
+  if (!is.object(values) || !is.atomic(values)) {
+    return(values)
   }
-  as.vector(as.double(values))
+  for (class in intersect(class(values), names(class_packages))) {
+    package <- class_packages[[class]]
+    if (!requireNamespace(package, quietly = TRUE)) {
+      refuse("Install the ", package, " package to use ", class, " values.")
+    }
+  }
+  if (inherits(values, "integer64")) {
+    return(with_shape(as.double(values), values))
+  }
+  if (!anyNA(values) || isS4(values)) {
+    return(values)
+  }
+  marked <- replace(unclass(values), is.na(values), NA)
+  structure(marked, class = oldClass(values))
+}
+
+#' @param numbers A vector.
+#' @param like A vector or array of the same length.
+#' @noRd
+with_shape <- function(numbers, like) {
+  structure(as.vector(numbers), dim = dim(like), dimnames = dimnames(like))
 }
 
 #' Bind columns into a matrix
@@ -56,15 +86,12 @@ column_labels <- function(name, column) {
 #' @inheritParams columns_matrix
 #' @noRd
 numeric_columns <- function(columns, arg) {
-  for (j in odd_columns(columns)) {
+  for (j in which_not_plain(columns)) {
     column <- columns[[j]]
     if (!is.numeric(column) && !is.logical(column)) {
       refuse_column(column, names(columns)[j], arg)
     }
-    columns[[j]] <- structure(
-      plain_numbers(column),
-      dim = dim(column), dimnames = dimnames(column)
-    )
+    columns[[j]] <- with_shape(plain_numbers(column), column)
   }
   columns
 }
@@ -73,7 +100,7 @@ numeric_columns <- function(columns, arg) {
 #'
 #' @param columns A list.
 #' @noRd
-odd_columns <- function(columns) {
+which_not_plain <- function(columns) {
   which(
     vapply(columns, is.object, NA, USE.NAMES = FALSE) |
       !vapply(columns, is.numeric, NA, USE.NAMES = FALSE)
@@ -90,6 +117,9 @@ refuse_column <- function(column, name, arg) {
     "` ", not_numeric_because(column), " Convert it to numbers or leave it out",
     if (arg == "x" && (is.character(column) || is.factor(column))) {
       "; for categories, use a formula, as in `ppads(y ~ ., data)`"
+    },
+    if (arg == "x" && is_time(column)) {
+      "; a formula, as in `ppads(y ~ ., data)`, converts dates and times"
     },
     if (arg == "data" && is.character(column)) {
       "; if it holds categories, make it a factor"

@@ -1,62 +1,73 @@
+# From the variables of a formula to a numeric matrix, in the fit and afterwards.
+
 #' @param column Any object.
 #' @noRd
 is_categorical <- function(column) {
-  is.null(dim(column)) &&
-    (is.factor(column) || is.character(column) || is.logical(column))
+  (is.factor(column) || is.character(column) || is.logical(column)) &&
+    NCOL(column) == 1L
 }
 
-#' Learn the levels and contrasts of the categorical variables
+#' Whether a column holds numbers that `is.numeric()` disowns, as dates do
+#'
+#' @param column Any object.
+#' @noRd
+is_time <- function(column) {
+  !is.numeric(column) && !is.factor(column) && is.atomic(column) &&
+    is.numeric(unclass(column))
+}
+
+#' Learn what new data must share with the variables of a fit
 #'
 #' @param variables A named list.
-#' @return A list with an element for each such variable: its `position`, and
-#'   its `contrasts`, a matrix whose row names are the levels.
+#' @return Two lists, whose elements give the `position` of a variable.
+#'   `factors` adds its `contrasts`, a matrix whose row names are the levels,
+#'   and `times` its `class` and any `units`.
 #' @noRd
-factor_codings <- function(variables) {
-  odd <- odd_columns(variables)
-  lapply(odd[vapply(variables[odd], is_categorical, NA)], function(j) {
-    column <- variables[[j]]
-    if (is.character(column)) check_categories(column, names(variables)[j])
-    list(position = j, contrasts = level_contrasts(column))
-  })
+variable_codings <- function(variables) {
+  others <- which_not_plain(variables)
+  among <- function(test) others[vapply(variables[others], test, NA)]
+  list(
+    factors = lapply(among(is_categorical), function(j) {
+      list(position = j, contrasts = level_contrasts(variables[[j]]))
+    }),
+    times = lapply(among(is_time), function(j) {
+      time <- variables[[j]]
+      list(position = j, class = time_class(time), units = attr(time, "units"))
+    })
+  )
 }
 
-#' Refuse text that would be coded as categories that nobody meant
-#'
-#' @param text A character vector.
-#' @param name A string: its column's name.
+#' @param column Any object.
 #' @noRd
-check_categories <- function(text, name) {
-  if (!holds_categories(text)) refuse_column(text, name, "data")
-  values <- unique(text)
-  if (!all(validEnc(values))) {
-    refuse(
-      "Column ", quoted(name), " of `data` has text in the wrong encoding: ",
-      quoted(values[!validEnc(values)]), ". Read the file with its encoding."
-    )
-  }
-  trimmed <- trimws(values, whitespace = "[\\h\\v]")
-  if (anyDuplicated(trimmed)) {
-    refuse(
-      "Column ", quoted(name), " of `data` has values that differ only in ",
-      "spaces: ", quoted(values[trimmed %in% trimmed[duplicated(trimmed)]]),
-      ". Use `trimws()`, or `factor()` to keep them apart."
-    )
-  }
+time_class <- function(column) {
+  classes <- c(setdiff(class(column), "AsIs"), typeof(column))
+  c(intersect(c("Date", "POSIXct", "difftime"), classes), classes)[1L]
 }
 
-#' Whether text is neither numbers that were misread nor a label for each row
+#' Turn a date or time into the numbers that it was in the fit
 #'
-#' @param text A character vector.
+#' @param column A vector.
+#' @param time An element of the `times` from `variable_codings()`.
+#' @param name,arg Strings: the variable and the argument, for messages.
 #' @noRd
-holds_categories <- function(text) {
-  text <- text[!is.na(text)]
-  # Digits with any marks of sign, grouping, currency or percentage.
-  number <- "^[^A-Za-z0-9]{0,4}[0-9][^A-Za-z]*([eE][-+]?[0-9]+)?$"
-  range <- "^[<>]|[0-9] ?- ?[0-9]+$|[+]$"
-  numeric <- grepl(number, text, useBytes = TRUE) &
-    !grepl(range, text, useBytes = TRUE)
-  length(text) == 0L ||
-    (mean(numeric) <= 0.5 && (length(text) < 10L || anyDuplicated(text) > 0L))
+as_known_time <- function(column, time, name, arg) {
+  if (all(is.na(column))) {
+    return(rep(NA_real_, length(column)))
+  }
+  if (time_class(column) != time$class) {
+    refuse(
+      "Column ", quoted(name), " of `", arg, "` has class ",
+      quoted(time_class(column)), ", but the model was fitted with ",
+      quoted(time$class), ". Convert it."
+    )
+  }
+  numbers <- with_shape(unclass(column), column)
+  if (time$class == "difftime") {
+    # A difference of times picks its units by its own size.
+    span <- as.difftime(c(numbers), units = units(column))
+    numbers[] <- as.double(span, units = time$units)
+  }
+  numbers
 }
 
 #' @param column A factor, or a character or logical vector.
@@ -64,8 +75,10 @@ holds_categories <- function(text) {
 level_contrasts <- function(column) {
   if (is.logical(column)) {
     column <- factor(column, c(FALSE, TRUE))
-  } else if (!is.factor(column) || any(table(column) == 0L)) {
-    column <- factor(column, exclude = if (!anyNA(levels(column))) NA)
+  } else if (!is.factor(column)) {
+    column <- factor(as.character(column))
+  } else if (any(tabulate(column, nlevels(column)) == 0L)) {
+    column <- droplevels(column)
   }
   levels <- levels(column)
   if (length(levels) < 2L) {
@@ -79,6 +92,9 @@ level_contrasts <- function(column) {
 }
 
 #' Give a variable the levels and contrasts that it had in the fit
+#'
+#' The `xlev` of `model.frame()` would pass over the direct columns, and would
+#' not take the number 4 for the level "4".
 #'
 #' @param column A vector.
 #' @param contrasts A matrix from `level_contrasts()`.
@@ -101,62 +117,101 @@ as_known_factor <- function(column, contrasts, name, arg) {
 #' Code variables as a numeric matrix, without an intercept column
 #'
 #' @param coding A list, as in `model_data()`.
-#' @param variables A named list from `formula_variables()`.
+#' @param variables A named list: those of `coding$terms`, then the direct ones.
 #' @param n A count: the number of rows.
 #' @param arg A string: the argument that held them.
 #' @noRd
 coded_matrix <- function(coding, variables, n, arg) {
   in_terms <- seq_along(variables) <= length(variables) - length(coding$direct)
-  numeric <- rep(TRUE, length(variables))
-  widths <- pmax(1, lengths(variables) / max(n, 1L))
-  for (factor in coding$factors) {
-    numeric[factor$position] <- FALSE
-    widths[factor$position] <- nrow(factor$contrasts)
-  }
-  check_coded_size(coding$terms, widths, in_terms, n)
-  variables[numeric] <- numeric_columns(variables[numeric], arg)
-  labels <- names(variables)
-  for (factor in coding$factors) {
-    j <- factor$position
-    column <- as_known_factor(variables[[j]], factor$contrasts, labels[j], arg)
-    if (!in_terms[j]) {
-      column <- factor$contrasts[as.integer(column), , drop = FALSE]
-      if (ncol(column) == 1L) labels[j] <- paste0(labels[j], colnames(column))
-    }
-    variables[[j]] <- column
-  }
-  names(variables) <- labels
-  direct <- columns_matrix(variables[!in_terms], n, arg)
-  if (!any(in_terms)) {
-    return(direct)
+  variables <- as_known_variables(coding, variables, arg)
+  check_coded_size(coding$terms, variables, in_terms, n)
+  if (length(labels(coding$terms)) == 0L) {
+    return(direct_matrix(variables[!in_terms], n, arg))
   }
   frame <- structure(as_frame(variables[in_terms], n), terms = coding$terms)
   coded <- stats::model.matrix(coding$terms, frame)
   term <- attr(coded, "assign")
+  coded <- coded[, term > 0L, drop = FALSE]
+  rownames(coded) <- NULL
+  if (all(in_terms)) {
+    return(coded)
+  }
+  direct <- direct_matrix(variables[!in_terms], n, arg)
+  order <- column_order(coding, variables[!in_terms], term[term > 0L])
+  cbind(direct, coded)[, order, drop = FALSE]
+}
+
+#' Make each variable a factor or plain numbers, as it was in the fit
+#'
+#' @inheritParams coded_matrix
+#' @noRd
+as_known_variables <- function(coding, variables, arg) {
+  names <- names(variables)
+  for (time in coding$times) {
+    j <- time$position
+    variables[[j]] <- as_known_time(variables[[j]], time, names[j], arg)
+  }
+  numeric <- rep(TRUE, length(variables))
+  for (factor in coding$factors) {
+    j <- factor$position
+    numeric[j] <- FALSE
+    variables[[j]] <-
+      as_known_factor(variables[[j]], factor$contrasts, names[j], arg)
+  }
+  variables[numeric] <- numeric_columns(variables[numeric], arg)
+  variables
+}
+
+#' Code the direct columns, as `model.matrix()` would
+#'
+#' @param columns A named list from `as_known_variables()`.
+#' @inheritParams coded_matrix
+#' @noRd
+direct_matrix <- function(columns, n, arg) {
+  labels <- names(columns)
+  for (j in which_not_plain(columns)) {
+    contrasts <- attr(columns[[j]], "contrasts")
+    columns[[j]] <- contrasts[as.integer(columns[[j]]), , drop = FALSE]
+    if (ncol(contrasts) == 1L) {
+      labels[j] <- paste0(labels[j], colnames(contrasts))
+    }
+  }
+  columns_matrix(stats::setNames(columns, labels), n, arg)
+}
+
+#' The order of `lm()` for the direct columns followed by those of the terms
+#'
+#' @param coding A list, as in `model_data()`.
+#' @param columns A list: the direct columns, from `as_known_variables()`.
+#' @param term An integer vector: the term of each other column.
+#' @noRd
+column_order <- function(coding, columns, term) {
+  widths <- vapply(columns, function(column) {
+    NCOL(if (is.factor(column)) attr(column, "contrasts") else column)
+  }, 1L)
   # Term labels have backticks around names that are not syntactic.
   named <- setdiff(coding$dot, coding$direct)
   written <- vapply(lapply(named, as.name), deparse, "", backtick = TRUE)
-  sources <- c(
-    rep(coding$direct, vapply(variables[!in_terms], NCOL, 1L)),
-    named[match(attr(coding$terms, "term.labels")[term], written)]
-  )
-  # The columns of `.` keep the order that they have in the data.
-  x <- cbind(direct, coded[, term > 0L, drop = FALSE])
-  x[, order(match(sources, coding$dot)), drop = FALSE]
+  place <- match(named[match(labels(coding$terms), written)], coding$dot)
+  place[seq_len(coding$leading)] <- 0L
+  order(c(rep(match(coding$direct, coding$dot), widths), place[term]))
 }
 
 #' Refuse a coding that would not fit in memory
 #'
 #' @param terms A terms object.
-#' @param widths A numeric vector: the columns that each variable may take.
+#' @param variables A list from `as_known_variables()`.
 #' @param in_terms A logical vector: which variables belong to `terms`.
 #' @param n A count: the number of rows.
 #' @noRd
-check_coded_size <- function(terms, widths, in_terms, n) {
+check_coded_size <- function(terms, variables, in_terms, n) {
+  widths <- pmax(1, lengths(variables) / max(n, 1L))
+  factors <- which_not_plain(variables)
+  widths[factors] <- pmax(1, vapply(variables[factors], nlevels, 1L))
   width <- sum(widths[!in_terms])
-  if (any(in_terms)) {
+  if (length(labels(terms))) {
     involved <- attr(terms, "factors") > 0L
-    width <- width + sum(exp(log(pmax(1, widths[in_terms])) %*% involved))
+    width <- width + sum(exp(log(widths[in_terms]) %*% involved))
   }
   check_memory(8 * n * width, "the model matrix of `formula`")
 }

@@ -1,50 +1,67 @@
 #' @section Formulas:
-#' Factors, interactions and transformations are coded as in [lm()], and
-#' `- 1` removes the intercept. `y ~ .` works for any number of columns. Text
-#' columns are taken as factors; it is an error if they look like numbers, have
-#' another value in every row, or have values that differ only in spaces.
-#' `penalty.factor` and `blocks` refer to the coded columns.
+#' Factors, interactions, transformations, dates and `offset()` terms are coded
+#' as in [lm()], and `- 1` removes the intercept. `y ~ .` works for any number
+#' of columns. `penalty.factor` and `blocks` refer to the coded columns, which
+#' come in the order of `lm()`. For the binomial family, the response may be
+#' `cbind(successes, failures)`.
+#'
+#' `weights`, `offset`, `subset` and `foldid` are looked for among the columns
+#' of `data`, and then where you wrote them. `predict()` computes an offset from
+#' the new data if it is an `offset()` term or a function of columns, such as
+#' `offset = log(time)`. Any other offset needs `newoffset`.
+#'
+#' Text columns are taken as factors. Since a file that was misread gives text
+#' or factors too, these columns are checked:
+#' * It is an error if text is mostly numbers with some other marks, such as
+#'   `"n/a"` or `"1,200"`, has another value in every row, has values that
+#'   differ only in spaces, or is in the wrong encoding.
+#' * There is a warning, of class `"ppads_doubtful_categories"`, for a factor
+#'   with any of those faults, for text that holds only numbers, for a blank
+#'   level, and for levels that differ only in case or Unicode form.
+#'
+#' A column that the formula wraps in `factor()` is taken as it is.
+#'
+#' Like a fit from `lm()`, the fit keeps the environment of its formula, so that
+#' the objects of the function where it was written are saved with it. It does
+#' not if every variable is simply a column of `data`, as in `y ~ .`.
 #'
 #' @param formula A formula with a response.
 #' @param data A data frame that holds the formula's variables.
-#' @param subset A logical or numeric vector: the rows to use. It may refer to
-#'   the columns of `data`.
+#' @param subset A logical vector, or row numbers or names: the rows to use. It
+#'   may refer to the columns of `data`.
 #' @param na.action A function, or its name: what to do with rows that have
-#'   missing values. The default drops them, with their weights.
+#'   missing values. The default drops them, with their weights and offsets.
 #' @rdname ppads
 #' @order 3
 #' @export
-ppads.formula <- function(formula, data = NULL, ..., weights = NULL,
-                          subset = NULL,
+ppads.formula <- function(formula, data = NULL, ..., family = "gaussian",
+                          weights = NULL, offset = NULL, subset = NULL,
                           na.action = getOption("na.action", "na.omit"),
                           intercept = NULL) {
-  model <- model_data(
-    formula, data, na.action, intercept,
-    row_arguments(c("weights", "subset"), data, parent.frame())
-  )
+  by_row <- row_arguments(c("weights", "offset", "subset"), data)
+  model <- model_data(formula, data, na.action, intercept, family, by_row)
   fit <- ppads.default(
-    x = model$x, y = model$y, ...,
-    weights = model$weights, intercept = model$intercept
+    x = model$x, y = model$y, ..., family = family,
+    weights = model$weights, offset = model$offset, intercept = model$intercept
   )
-  with_formula(fit, model, light_call(match.call(), "ppads"))
+  with_formula(fit, model, formula_call(match.call(), "ppads", model))
 }
 
 #' @rdname cv.ppads
 #' @order 3
 #' @export
-cv.ppads.formula <- function(formula, data = NULL, ..., foldid = NULL,
-                             weights = NULL, subset = NULL,
+cv.ppads.formula <- function(formula, data = NULL, ..., family = "gaussian",
+                             foldid = NULL, weights = NULL, offset = NULL,
+                             subset = NULL,
                              na.action = getOption("na.action", "na.omit"),
                              intercept = NULL) {
-  model <- model_data(
-    formula, data, na.action, intercept,
-    row_arguments(c("weights", "subset", "foldid"), data, parent.frame())
-  )
+  by_row <- row_arguments(c("weights", "offset", "subset", "foldid"), data)
+  model <- model_data(formula, data, na.action, intercept, family, by_row)
   cv <- cv.ppads.default(
-    x = model$x, y = model$y, ...,
-    foldid = model$foldid, weights = model$weights, intercept = model$intercept
+    x = model$x, y = model$y, ..., family = family, foldid = model$foldid,
+    weights = model$weights, offset = model$offset, intercept = model$intercept
   )
-  cv$call <- light_call(match.call(), "cv.ppads")
+  cv$call <- formula_call(match.call(), "cv.ppads", model)
   cv$fit <- with_formula(cv$fit, model, path_call(cv$call))
   cv
 }

@@ -1,7 +1,8 @@
 # terms() needs memory in the square of the number of variables, and recurses
-# over them. So the columns of a plain sum, and those that only `+ .` brings in,
-# go around it.
+# over them. So when `+ .`, or a plain sum, brings in very many columns, these
+# "direct" columns go around it. So do those whose names it would have to quote.
 
+max_narrow_columns <- 500L
 max_dot_columns <- 2000L
 max_dot_terms <- 50000L
 
@@ -10,36 +11,56 @@ max_dot_terms <- 50000L
 #' @param formula A formula with a response.
 #' @param columns A list: the columns of the data.
 #' @param intercept `NULL`, or a flag that the user gave.
-#' @return A list: `terms` without the response; `dot`, the names that `.`
-#'   stands for; and `direct`, those of them that `terms` leaves out.
+#' @return A list: the `formula`, its `terms`, and the names of the `direct`
+#'   columns, which `terms` leaves out. If there are any, `dot` has all the
+#'   names that `.` stands for, and `leading` counts the terms before them.
 #' @noRd
 read_formula <- function(formula, columns, intercept) {
   dot <- setdiff(names(columns), all.vars(formula[[2L]]))
+  short <- formula
   if (is_sum_of(formula[[3L]], dot)) {
     dot <- all.vars(formula[[3L]])
-    formula[[3L]] <- quote(.)
+    short <- stats::formula(formula)
+    short[[3L]] <- quote(.)
   } else if (!"." %in% all.vars(formula[[3L]])) {
     dot <- character()
-  } else if (length(columns) == 0L) {
+  } else if (length(columns) == 0L && !exists(".", environment(formula))) {
     refuse("A formula with `.` needs `data`.")
   }
-  direct <- direct_columns(formula[[3L]], dot)
   check_variable_names(names(columns), c(all.vars(formula), dot))
-  expanded <- function() stats::terms(expand_dot(formula, setdiff(dot, direct)))
-  terms <- expanded()
+  direct <- direct_columns(short[[3L]], dot)
+  terms <- dot_terms(short, setdiff(dot, direct))
   intercept <- check_formula_intercept(intercept, terms)
   if (!intercept && length(direct)) {
     # The first factor then keeps all its levels, which model.matrix() sees to.
     first <- Position(is_categorical, columns[direct], nomatch = 0L)
     direct <- setdiff(direct, direct[first])
-    terms <- expanded()
+    terms <- dot_terms(short, setdiff(dot, direct))
   }
-  if (!is.null(attr(terms, "offset"))) {
-    refuse("`formula` cannot have an offset: subtract it from the response.")
-  }
-  check_variables_exist(terms, names(columns))
+  check_variables(terms, names(columns))
   attr(terms, "intercept") <- as.integer(intercept)
-  list(terms = predictor_terms(terms), dot = dot, direct = direct)
+  if (length(direct) == 0L) {
+    return(list(formula = formula(terms), terms = terms, direct = direct))
+  }
+  list(
+    formula = formula, terms = terms, direct = direct, dot = dot,
+    leading = count_leading_terms(short[[3L]], terms)
+  )
+}
+
+#' The terms of a formula whose `.` stands for the given names
+#'
+#' @param formula A formula with a response.
+#' @param names A character vector.
+#' @noRd
+dot_terms <- function(formula, names) {
+  if (length(names) == 0L) {
+    # terms() wants a column, and leaves out those that the response uses.
+    names <- all.vars(formula[[2L]])
+  }
+  empty <- stats::setNames(rep(list(logical()), length(names)), names)
+  # terms() warns of its own workings if `-` removes what is not a column.
+  suppressWarnings(stats::terms(formula, data = as_frame(empty, 0L)))
 }
 
 #' Whether a formula's right side only adds up some of the given names
@@ -54,14 +75,16 @@ is_sum_of <- function(side, names) {
     !"." %in% added
 }
 
-#' The columns of `.` that need no terms, once the rest is known to be feasible
+#' The direct columns of `.`, once the rest is known to be feasible
 #'
 #' @param side A language object.
 #' @param dot A character vector: the names that `.` stands for.
 #' @noRd
 direct_columns <- function(side, dot) {
-  if (has_added_dot(side)) {
-    return(setdiff(dot, all.vars(side)))
+  if (!is.null(before_added_dot(side))) {
+    added <- setdiff(dot, all.vars(side))
+    wide <- length(added) > max_narrow_columns
+    return(if (wide) added else added[!is_plain_name(added)])
   }
   too_many <- length(dot) > 0L && (
     count_terms(side, length(dot)) > max_dot_terms ||
@@ -77,21 +100,42 @@ direct_columns <- function(side, dot) {
   character()
 }
 
-#' Whether the only `.` on a formula's right side is a term of its own
+#' Whether names are syntactic in every locale
 #'
-#' @param side A language object.
+#' @param names A character vector.
 #' @noRd
-has_added_dot <- function(side) {
+is_plain_name <- function(names) {
+  plain <- grepl("^[A-Za-z][A-Za-z0-9._]*$", names, useBytes = TRUE)
+  replace(plain, plain, make.names(names[plain]) == names[plain])
+}
+
+#' What stands before the only `.` of a formula, if that is a term of its own
+#'
+#' @param side A language object: the formula's right side.
+#' @return A language object, 1 for nothing, or `NULL` if there is no such `.`.
+#' @noRd
+before_added_dot <- function(side) {
   if (sum(all.names(side) == ".") != 1L) {
-    return(FALSE)
+    return(NULL)
   }
   while (length(side) == 3L && operator(side) %in% c("+", "-")) {
     if (operator(side) == "+" && identical(side[[3L]], quote(.))) {
-      return(TRUE)
+      return(side[[2L]])
     }
     side <- side[[2L]]
   }
-  identical(side, quote(.))
+  if (identical(side, quote(.))) 1
+}
+
+#' The number of terms that `lm()` would put before those of an added `.`
+#'
+#' @param side A language object: the formula's right side.
+#' @param terms A terms object.
+#' @noRd
+count_leading_terms <- function(side, terms) {
+  before <- stats::terms(eval(call("~", before_added_dot(side))))
+  main_effects <- labels(terms)[attr(terms, "order") == 1L]
+  sum(main_effects %in% labels(before))
 }
 
 #' @param expression Any part of a formula.
@@ -111,9 +155,6 @@ count_terms <- function(side, width) {
     return(width)
   }
   if (!operator(side) %in% c("(", "+", "-", ":", "%in%", "*", "/", "^")) {
-    if ("." %in% all.names(side)) {
-      refuse("`formula` cannot have `.` inside a function call.")
-    }
     return(1)
   }
   counts <- vapply(as.list(side)[-1L], count_terms, 1, width)
@@ -128,18 +169,6 @@ count_terms <- function(side, width) {
   )
 }
 
-#' Write column names in the place of `.`
-#'
-#' @param formula A formula with a response.
-#' @param names A character vector.
-#' @noRd
-expand_dot <- function(formula, names) {
-  sum <- Reduce(function(a, b) call("+", a, b), lapply(names, as.name))
-  dot <- if (length(names)) call("(", sum)
-  formula[3L] <- list(with_dot(formula[[3L]], dot))
-  formula
-}
-
 #' Put an expression in the place of `.`
 #'
 #' @param side A language object: one side of a formula.
@@ -147,16 +176,34 @@ expand_dot <- function(formula, names) {
 #' @noRd
 with_dot <- function(side, dot) do.call(substitute, list(side, list(. = dot)))
 
-#' Drop the response, and the variables that `-` removed, from terms
+#' The positions of the variables that `-` took out of every term
+#'
+#' @param terms A terms object with a response.
+#' @noRd
+removed_variables <- function(terms) {
+  factors <- attr(terms, "factors")
+  used <- c(1L, attr(terms, "offset"), if (length(factors)) {
+    which(rowSums(factors) > 0L)
+  })
+  setdiff(seq_along(attr(terms, "variables")[-1L]), used)
+}
+
+#' Take variables out of terms, so that new data need not have them
 #'
 #' @param terms A terms object.
+#' @param removed An integer vector from `removed_variables()`.
 #' @noRd
-predictor_terms <- function(terms) {
-  terms <- stats::delete.response(terms)
-  factors <- attr(terms, "factors")
-  used <- if (length(factors)) which(rowSums(factors) > 0L) else integer()
-  attr(terms, "variables") <- attr(terms, "variables")[c(1L, used + 1L)]
-  if (length(used)) attr(terms, "factors") <- factors[used, , drop = FALSE]
+without_variables <- function(terms, removed) {
+  kept <- setdiff(seq_along(attr(terms, "variables")[-1L]), removed)
+  for (name in c("variables", "predvars")) {
+    attr(terms, name) <- attr(terms, name)[c(1L, kept + 1L)]
+  }
+  if (length(attr(terms, "factors"))) {
+    attr(terms, "factors") <- attr(terms, "factors")[kept, , drop = FALSE]
+  }
+  if (length(attr(terms, "offset"))) {
+    attr(terms, "offset") <- match(attr(terms, "offset"), kept)
+  }
   terms
 }
 
@@ -197,8 +244,18 @@ check_variable_names <- function(names, used, arg = "data") {
 #' @param terms A terms object.
 #' @param names A character vector: the names of the data.
 #' @noRd
-check_variables_exist <- function(terms, names) {
-  symbols <- Filter(is.name, as.list(attr(terms, "variables"))[-1L])
+check_variables <- function(terms, names) {
+  variables <- attr(terms, "variables")
+  if ("." %in% setdiff(all.vars(variables), names) &&
+        !exists(".", environment(terms))) {
+    refuse("`formula` cannot have `.` inside a function call.")
+  }
+  # model.matrix() drops the response as a term of its own, with a warning.
+  factors <- attr(terms, "factors")
+  if (length(factors) && any(factors[1L, attr(terms, "order") > 1L] > 0L)) {
+    refuse("`formula` has its response in an interaction.")
+  }
+  symbols <- Filter(is.name, as.list(variables)[-1L])
   for (name in setdiff(vapply(symbols, as.character, ""), names)) {
     value <- get0(name, environment(terms))
     if (is.null(value) || is.function(value)) {

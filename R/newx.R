@@ -3,10 +3,15 @@
 #' @param fit A fit.
 #' @param models A list of its models.
 #' @param newx Any object.
+#' @return A matrix of linear predictors, with any offset that a formula's fit
+#'   computes from `newx`.
 #' @noRd
 new_predictions <- function(fit, models, newx) {
+  offset <- NULL
   if (!is.null(fit$coding)) {
-    x <- recoded_matrix(fit$coding, newx, "newx")
+    recoded <- recoded_newx(current_coding(fit$coding), newx)
+    x <- recoded$x
+    offset <- recoded$offset
     if (ncol(x) != fit$dim[2L]) refuse_width(fit, ncol(x))
   } else if (is.data.frame(newx) && all(lengths(unclass(newx)) == nrow(newx))) {
     used <- locate_predictors(fit, names(newx), length(newx))[models$columns]
@@ -18,6 +23,7 @@ new_predictions <- function(fit, models, newx) {
     models$columns <- positions[models$columns]
   }
   predictions <- model_predictions(models, x)
+  if (!is.null(offset)) predictions <- predictions + offset
   has_row_names <- !is.data.frame(newx) || .row_names_info(newx) > 0L
   if (has_row_names && length(dim(newx)) == 2L) {
     rownames(predictions) <- rownames(newx)
@@ -32,7 +38,9 @@ new_predictions <- function(fit, models, newx) {
 #' @noRd
 new_design <- function(newx, p) {
   x <- as_design(newx, "newx")
-  if (is.atomic(newx) && length(dim(newx)) < 2L && p > 1L) t(x) else x
+  is_vector <- inherits(newx, "sparseVector") ||
+    (is.atomic(newx) && length(dim(newx)) < 2L)
+  if (is_vector && p > 1L) Matrix::t(x) else x
 }
 
 #' Where each predictor of a fit lies in new data

@@ -21,7 +21,7 @@ original_data <- function(fit, x, y, data) {
     return(NULL)
   }
   if (!is.null(data) && !is.null(fit$coding)) {
-    model <- recoded_data(fit$coding, data)
+    model <- recoded_data(current_coding(fit$coding), data)
     return(original_data(fit, model$x, model$y, NULL))
   }
   if (is.null(x) || is.null(y)) {
@@ -29,25 +29,8 @@ original_data <- function(fit, x, y, data) {
   }
   x <- check_design(x)
   if (any(design_dim(x) != fit$dim)) refuse_other_data("size")
-  check_same_values(fit, check_data(x, y, fit$weights))
-}
-
-#' The `x` and `y` of the rows that a formula's fit used
-#'
-#' @param coding The `coding` of a fit.
-#' @param data Any object.
-#' @noRd
-recoded_data <- function(coding, data) {
-  columns <- data_columns(data, "data")
-  match_names(coding$required, names(columns), "data")
-  y <- eval(coding$formula[[2L]], columns, environment(coding$formula))
-  if (NROW(y) != coding$n) refuse_other_data("number of rows")
-  # The rows that the fit left out may hold levels that it never saw.
-  kept <- as_frame(columns, coding$n)[coding$rows, , drop = FALSE]
-  list(
-    x = recoded_matrix(coding, kept, "data"),
-    y = response_vector(y, "The response")[coding$rows]
-  )
+  data <- check_data(x, y, fit$weights, fit$offset, fit$family)
+  check_same_values(fit, data)
 }
 
 #' @param fit A fit.
@@ -60,35 +43,37 @@ check_same_values <- function(fit, data) {
     refuse_other_data("column names")
   }
   last <- length(fit$lambda)
-  fitted <- model_predictions(mixed_models(path_models(fit), last), data$x)
+  deviance <- model_deviances(mixed_models(path_models(fit), last), data)
   weights <- weights_or_ones(data$weights, length(data$y))
-  rss <- sum(weights * (data$y - fitted)^2)
   rounding <- sum(weights * (1e-10 * (abs(data$y) + abs(fit$a0[last])))^2)
-  slack <- 1e-4 * (fit$nulldev + rss) + rounding
-  if (!isTRUE(abs(rss - fit$rss[last]) <= slack)) refuse_other_data("values")
+  slack <- 1e-4 * (fit$nulldev + fit$resdev[last]) + rounding
+  if (!isTRUE(abs(deviance - fit$resdev[last]) <= slack)) {
+    refuse_other_data("values")
+  }
   data
 }
 
-#' Check the weights that a script written for glmnet gives again
+#' Check the weights and offset that a script written for glmnet gives again
 #'
 #' @param fit A fit.
-#' @param weights,penalty_factor Any objects.
+#' @param weights,penalty_factor,offset Any objects.
 #' @noRd
-check_same_weights <- function(fit, weights, penalty_factor) {
-  check <- function(given, stored, size, arg) {
+check_same_weights <- function(fit, weights, penalty_factor, offset = NULL) {
+  check <- function(given, stored, arg) {
     same <- is.null(given) || (is.numeric(given) || is.logical(given)) &&
-      identical(plain_numbers(given), weights_or_ones(stored, size))
+      identical(plain_numbers(given), stored)
     if (!same) {
       refuse("`", arg, "` differs from that of the fit. Leave it out.")
     }
   }
-  if (identical(length(weights), fit$coding$n)) {
-    weights <- weights[fit$coding$rows]
+  kept <- function(given) {
+    all_rows <- identical(length(given), fit$coding$n)
+    if (all_rows) given[fit$coding$rows] else given
   }
-  check(weights, fit$weights, fit$dim[1L], "weights")
-  check(
-    penalty_factor, fit$settings$penalty_factor, fit$dim[2L], "penalty.factor"
-  )
+  check(kept(weights), weights_or_ones(fit$weights, fit$dim[1L]), "weights")
+  check(kept(offset), fit$offset, "offset")
+  factors <- weights_or_ones(fit$settings$penalty_factor, fit$dim[2L])
+  check(penalty_factor, factors, "penalty.factor")
 }
 
 #' @param what A string: what differs.

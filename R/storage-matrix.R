@@ -5,10 +5,7 @@
 
 #' @export
 as_design.Matrix <- function(x, arg) {
-  # Matrix's own routines, like the engine, trust the slots.
-  tryCatch(methods::validObject(x), error = function(error) {
-    refuse("`", arg, "` is not a valid matrix: ", conditionMessage(error))
-  })
+  check_slots(x, arg)
   if (methods::is(x, "denseMatrix")) {
     check_memory(8 * prod(x@Dim), paste0("`", arg, "` as a base matrix"))
     return(methods::as(x, "matrix"))
@@ -22,6 +19,12 @@ as_design.Matrix <- function(x, arg) {
 }
 
 #' @export
+as_design.sparseVector <- function(x, arg) {
+  check_slots(x, arg)
+  as_design(methods::as(x, "CsparseMatrix"), arg)
+}
+
+#' @export
 design_parts.dgCMatrix <- function(x) list(x@Dim, x@p, x@i, x@x)
 
 #' @export
@@ -32,3 +35,14 @@ design_product.dgCMatrix <- function(x, columns, beta, rows = NULL) {
 }
 
 # nolint end
+
+#' Validate an object, since Matrix's routines, like the engine, trust its slots
+#'
+#' @param x An object of the Matrix package.
+#' @param arg A string: the argument's name.
+#' @noRd
+check_slots <- function(x, arg) {
+  tryCatch(methods::validObject(x), error = function(error) {
+    refuse("`", arg, "` is not a valid matrix: ", conditionMessage(error))
+  })
+}

@@ -21,10 +21,8 @@ as_design.default <- function(x, arg) {
   }
   if (!is.matrix(x)) {
     matrix(plain_numbers(x), dimnames = list(names(x), NULL))
-  } else if (inherits(x, "integer64")) {
-    array(plain_numbers(x), dim(x), dimnames(x))
   } else {
-    x
+    true_values(x)
   }
 }
 

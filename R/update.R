@@ -11,6 +11,35 @@ getCall.ppads <- function(x, ...) {
 #' @export
 getCall.cv.ppads <- getCall.ppads
 
+# A formula that let go of its environment takes that of the new formula, whose
+# local variables would otherwise be looked for at the top level.
+#' @export
+update.ppads <- function(object, formula., ...) { # nolint: object_name_linter.
+  call <- match.call()
+  if (!missing(formula.) && inherits(formula., "formula")) {
+    object <- with_formula_environment(object, environment(formula.))
+    call$formula. <- formula.
+  }
+  call[[1L]] <- quote(stats::update.default)
+  call$object <- object
+  eval(call, parent.frame())
+}
+
+#' @export
+update.cv.ppads <- update.ppads
+
+#' @param object A fit, cross-validated or not.
+#' @param env An environment.
+#' @noRd
+with_formula_environment <- function(object, env) {
+  if (inherits(object, "cv.ppads")) {
+    object$fit <- with_formula_environment(object$fit, env)
+  } else if (isTRUE(object$coding$detached)) {
+    environment(object$coding$formula) <- env
+  }
+  object
+}
+
 #' @export
 formula.ppads <- function(x, ...) {
   if (is.null(x$coding)) refuse("This model was not fitted with a formula.")
@@ -18,7 +47,11 @@ formula.ppads <- function(x, ...) {
   if (length(x$coding$dot) > max_dot_columns) {
     return(structure(formula, class = c("ppads_wide_formula", "formula")))
   }
-  expand_dot(formula, x$coding$dot)
+  if (length(x$coding$dot)) {
+    sum <- Reduce(function(a, b) call("+", a, b), lapply(x$coding$dot, as.name))
+    formula[[3L]] <- with_dot(formula[[3L]], call("(", sum))
+  }
+  formula
 }
 
 # update.formula() calls terms(), which takes minutes on 10,000 columns.

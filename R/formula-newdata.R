@@ -1,0 +1,121 @@
+# Coding data again, as the data of a formula's fit was coded.
+
+#' Bring the `coding` of a saved fit up to date
+#'
+#' Format 1 put the columns of `.` before all other terms.
+#'
+#' @param coding The `coding` of a fit of any format, or `NULL`.
+#' @noRd
+current_coding <- function(coding) {
+  if (is.null(coding) || !is.null(coding$detached)) {
+    return(coding)
+  }
+  c(coding, list(leading = 0L, times = list(), detached = FALSE))
+}
+
+#' The predictors `x` and the `offset` of new data
+#'
+#' @param coding The `coding` of a fit.
+#' @param newx Any object.
+#' @noRd
+recoded_newx <- function(coding, newx) {
+  if (is.atomic(newx) && is.null(dim(newx))) newx <- as.list(newx)
+  columns <- with_true_values(data_columns(newx, "newx"))
+  elsewhere <- variables_elsewhere(coding$terms, names(columns))
+  hint <- if (length(elsewhere)) {
+    paste0(" `newx` has no column for ", quoted(elsewhere), ".")
+  }
+  variables <- recoded_variables(coding, columns, "newx", hint)
+  n <- NROW(if (length(dim(newx)) == 2L) newx else variables[[1L]])
+  check_rows(variables, n, hint)
+  if (length(elsewhere)) {
+    caution(
+      "`newx` has no column for ", quoted(elsewhere), ", so its values are ",
+      "taken from where the formula was written.",
+      class = "ppads_variable_elsewhere"
+    )
+  }
+  argument <- coding$offset
+  if (!is.null(argument)) {
+    argument$env <- masked(argument$env, coding, names(columns), "newx")
+    argument <- evaluate_argument(argument, "offset", columns)
+    check_length(argument, "offset", n, "row")
+  }
+  list(
+    x = coded_matrix(coding, variables, n, "newx"),
+    offset = total_offset(coding$terms, variables, argument)
+  )
+}
+
+#' The `x` and `y` of the rows that a formula's fit used
+#'
+#' @param coding The `coding` of a fit.
+#' @param data Any object.
+#' @noRd
+recoded_data <- function(coding, data) {
+  columns <- with_true_values(data_columns(data, "data"))
+  response <- formula_response(coding$formula, columns)
+  if (NROW(response[[1L]]) != coding$n) refuse_other_data("number of rows")
+  variables <- check_rows(recoded_variables(coding, columns, "data"), coding$n)
+  # The rows that the fit left out may hold levels that it never saw.
+  frame <- as_frame(c(response, variables), coding$n)
+  kept <- unclass(frame[coding$rows, , drop = FALSE])
+  list(
+    x = coded_matrix(coding, kept[-1L], length(coding$rows), "data"),
+    y = kept[[1L]]
+  )
+}
+
+#' @param coding The `coding` of a fit.
+#' @inheritParams formula_variables
+#' @noRd
+recoded_variables <- function(coding, columns, arg, hint = "") {
+  needed <- intersect(coding$required, bare_variables(coding))
+  match_names(needed, names(columns), arg)
+  check_variable_names(names(columns), coding$required, arg)
+  terms <- coding$terms
+  environment(terms) <- masked(environment(terms), coding, names(columns), arg)
+  formula_variables(terms, coding$direct, columns, arg, hint)
+}
+
+#' An environment in which reading a column that the new data lacks is an error
+#'
+#' R would otherwise take any object of that name in the column's place.
+#'
+#' @param env The environment to extend.
+#' @param coding The `coding` of a fit.
+#' @param names A character vector: the names of the new data.
+#' @param arg A string: the argument's name.
+#' @noRd
+masked <- function(env, coding, names, arg) {
+  mask <- new.env(parent = env)
+  lapply(setdiff(coding$required, names), function(name) {
+    delayedAssign(name, match_names(name, names, arg), assign.env = mask)
+  })
+  mask
+}
+
+#' The variables of terms that use none of the given columns, such as `d$x`
+#'
+#' @param terms A terms object.
+#' @param names A character vector: the names of the new data.
+#' @noRd
+variables_elsewhere <- function(terms, names) {
+  variables <- as.list(attr(terms, "variables"))[-1L]
+  supplied <- vapply(variables, function(variable) {
+    any(free_variables(variable) %in% names)
+  }, NA)
+  vapply(variables[!supplied], deparse1, "")
+}
+
+#' Like `all.vars()`, without the element names that follow `$`
+#'
+#' @param expression Any object.
+#' @noRd
+free_variables <- function(expression) {
+  if (!is.call(expression)) {
+    return(if (is.name(expression)) as.character(expression))
+  }
+  operands <- if (operator(expression) %in% c("$", "@")) 2L else -1L
+  unique(unlist(lapply(as.list(expression)[operands], free_variables)))
+}
