@@ -10,6 +10,8 @@ transport <- list2env(list(tag = 0, broken = character()))
 
 #' Call one of this package's functions on the workers
 #'
+#' Each call names the blocks that it expects there, for the worker to check.
+#'
 #' @param x A distributed matrix. Its `id` is the function's first argument.
 #' @param name A string: the function's name.
 #' @param arguments A list with, for each worker, a list of the other arguments,
@@ -18,10 +20,10 @@ transport <- list2env(list(tag = 0, broken = character()))
 #' @noRd
 ask_workers <- function(x, name,
                         arguments = rep(list(list()), length(x$nodes))) {
-  run_round(x, lapply(arguments, function(arguments) {
+  run_round(x, Map(arguments, x$runs, f = function(arguments, run) {
     if (!is.null(arguments)) {
       as.call(list(
-        quote(asNamespace("ppads")$worker_call), name, c(list(x$id), arguments)
+        quote(asNamespace("ppads")$worker_call), name, x$id, run, arguments
       ))
     }
   }))

@@ -1,7 +1,7 @@
 # What runs on a cluster's workers. Each function takes the `id` of a
 # distributed matrix, a string.
 
-#' The blocks of each matrix, by `id`, and the matrix that is `loading`
+#' What is held of each matrix, by `id`, and the `id` of one that is `loading`
 #' @noRd
 holdings <- new.env(parent = emptyenv())
 
@@ -11,26 +11,47 @@ holdings <- new.env(parent = emptyenv())
 #' interrupted worker would never reply.
 #'
 #' @param name A string: the function's name.
-#' @param arguments A list.
+#' @param run Two counts: the first and last block that the call is meant for.
+#' @param arguments A list of the function's arguments after `id`.
 #' @noRd
-worker_call <- function(name, arguments) {
+worker_call <- function(name, id, run, arguments) {
   tryCatch(
-    do.call(name, arguments, quote = TRUE),
+    {
+      if (!name %in% c("worker_begin", "worker_release")) check_run(id, run)
+      do.call(name, c(list(id), arguments), quote = TRUE)
+    },
     interrupt = function(condition) refuse("it was interrupted.")
   )
 }
 
+#' Refuse a call that is meant for blocks which this process does not hold
+#'
+#' @inheritParams worker_call
+#' @noRd
+check_run <- function(id, run) {
+  if (!identical(holdings[[id]]$run, run)) {
+    refuse(
+      "the call reached a process that does not hold these columns. They were ",
+      "released, or the cluster does not keep each node on one R process."
+    )
+  }
+}
+
 #' Get ready to load, which drops the blocks of any load that was abandoned
 #'
+#' @param run Two counts: the first and last block to hold.
 #' @param load A function.
 #' @param arguments A list of its further arguments.
 #' @param threads `NULL`, or a count.
 #' @param sharing A count: the workers on this machine.
 #' @noRd
-worker_begin <- function(id, load, arguments, threads, sharing) {
+worker_begin <- function(id, run, load, arguments, threads, sharing) {
   if (is.null(threads)) threads <- max(1L, thread_count(NULL) %/% sharing)
-  holdings$loading <- list(
-    load = load, arguments = arguments, threads = thread_count(threads)
+  drop_holdings(holdings$loading)
+  holdings$loading <- id
+  holdings[[id]] <- list(
+    run = run, load = load, arguments = arguments,
+    threads = thread_count(threads)
   )
   NULL
 }
@@ -39,14 +60,14 @@ worker_begin <- function(id, load, arguments, threads, sharing) {
 #' @return A list with the block's `dim` and `names`, or with the `fault`.
 #' @noRd
 worker_load <- function(id, k) {
-  loading <- holdings$loading
+  held <- holdings[[id]]
   tryCatch(
     {
-      block <- do.call(loading$load, c(k, loading$arguments), quote = TRUE)
+      block <- do.call(held$load, c(k, held$arguments), quote = TRUE)
       block <- as_design(block, paste0("load(", k, ")"))
       size <- design_dim(block)
       if (any(size == 0L)) refuse("the block is empty.")
-      holdings$loading$blocks <- c(loading$blocks, list(block))
+      holdings[[id]]$blocks <- c(held$blocks, list(block))
       list(dim = size, names = design_names(block))
     },
     error = function(error) list(fault = conditionMessage(error))
@@ -54,22 +75,27 @@ worker_load <- function(id, k) {
 }
 
 worker_keep <- function(id) {
-  held <- holdings$loading[c("blocks", "threads")]
+  held <- holdings[[id]][c("run", "blocks", "threads")]
   held$parts <- lapply(held$blocks, function(block) design_parts(block))
   holdings[[id]] <- held
   holdings$loading <- NULL
 }
 
 worker_release <- function(id) {
-  rm(list = intersect(c(id, "loading"), names(holdings)), envir = holdings)
+  drop_holdings(c(id, holdings$loading))
   gc()
   NULL
 }
 
-#' Check that the blocks are still there, and forget any abandoned path
+#' @param ids A character vector, or `NULL`: the matrices to drop, if held.
+#' @noRd
+drop_holdings <- function(ids) {
+  rm(list = intersect(names(holdings), as.character(ids)), envir = holdings)
+}
+
+#' Forget any abandoned path
 #' @noRd
 worker_reset <- function(id) {
-  if (is.null(holdings[[id]])) refuse("it no longer holds these columns.")
   holdings[[id]]$engine <- rust_new_worker()
   NULL
 }

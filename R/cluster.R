@@ -26,7 +26,9 @@
 #' That matters little to the exact path, but the paper's algorithms take two
 #' rounds per iteration. The example starts a cluster without the delay.
 #'
-#' @param cl A cluster from [parallel::makeCluster()], of any type.
+#' @param cl A cluster from [parallel::makeCluster()], on which each node is one
+#'   R process for good. That rules out `type = "MIRAI"`, which hands a call to
+#'   any of its workers.
 #' @param blocks A count: the number of blocks.
 #' @param load A function that takes a block's number and returns its columns,
 #'   as anything that [ppads()] takes for `x` on one machine. All blocks must
@@ -84,14 +86,17 @@ ppads_distribute <- function(cl, blocks = length(cl), load, ...,
   }
   arguments <- list(...)
   count <- min(blocks, length(cl))
+  owner <- as.integer(((seq_len(blocks) - 1) * count) %/% blocks + 1)
   x <- list(
     nodes = unclass(cl)[seq_len(count)],
-    owner = as.integer(((seq_len(blocks) - 1) * count) %/% blocks + 1),
+    owner = owner,
+    runs = unname(lapply(split(seq_len(blocks), owner), range)),
     id = basename(tempfile()),
     process = Sys.getpid(),
     state = new.env(parent = emptyenv())
   )
   reset_traffic(x)
+  check_routing(x)
   hosts <- check_workers(x)
   sharing <- as.vector(table(hosts)[hosts])
 
@@ -99,14 +104,37 @@ ppads_distribute <- function(cl, blocks = length(cl), load, ...,
     tell_reachable(x, "worker_release")
     stop(error)
   }, {
-    ask_workers(x, "worker_begin", lapply(sharing, function(sharing) {
-      list(load, arguments, threads, sharing)
+    ask_workers(x, "worker_begin", Map(x$runs, sharing, f = function(run, n) {
+      list(run, load, arguments, threads, n)
     }))
     load_blocks(x)
   })
   ask_workers(x, "worker_keep")
   reset_traffic(x)
   structure(c(x, joined_shape(shapes)), class = "ppads_distributed")
+}
+
+#' Refuse a cluster on which a node does not stand for one process of its own
+#'
+#' The lone call between the two full rounds puts a cluster that deals its calls
+#' out in turn out of step. One that strays only later meets `check_run()`.
+#'
+#' @inheritParams check_workers
+#' @noRd
+check_routing <- function(x) {
+  # Containers can share a name and process numbers, but not a random folder.
+  question <- quote(list(Sys.info()[["nodename"]], Sys.getpid(), tempdir()))
+  identify <- function(count) run_round(x, rep(list(question), count))
+  first <- identify(length(x$nodes))
+  if (anyDuplicated(first) || !identical(identify(1L), first[1L]) ||
+        !identical(identify(length(x$nodes)), first)) {
+    refuse(
+      "`cl` must keep each node on one R process of its own, since the blocks ",
+      "stay where they are loaded. This cluster has a node twice, or hands a ",
+      "call to any worker, as mirai's do. Use `parallel::makeCluster()` with ",
+      "`type = \"PSOCK\"`."
+    )
+  }
 }
 
 #' Check that every worker has this version of the package

@@ -16,7 +16,9 @@ ppads_release(x)
 \method{print}{ppads_distributed}(x, ...)
 }
 \arguments{
-\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, of any type.}
+\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, on which each node is one
+R process for good. That rules out \code{type = "MIRAI"}, which hands a call to
+any of its workers.}
 
 \item{blocks}{A count: the number of blocks.}
 
