@@ -1,43 +1,31 @@
 # Refusing what cannot fit, since running out of memory in Rust would end R.
 
-#' The most bytes that one structure of a fit may take
+#' The most bytes that a fit may take
 #'
-#' It is `options(ppads.memory)` if that is set. Otherwise it is half of the
-#' machine's memory, or of its container's, on Linux, and 8 GB elsewhere.
+#' By default it is half of what the system leaves to this process.
+#' `options(ppads.memory)` overrides that, short of a process limit: past one,
+#' an allocation is sure to fail.
 #' @noRd
 memory_limit <- function() {
   limit <- getOption("ppads.memory")
   if (is.null(limit)) {
-    return(machine_memory() / 2)
+    return(min(physical_room(), address_room()) / 2)
   }
   if (!is.numeric(limit) || length(limit) != 1 || is.na(limit) || limit <= 0) {
     refuse("`options(ppads.memory)` must be one positive number of bytes.")
   }
-  as.double(limit)
+  min(as.double(limit), address_room() * 2 / 3)
 }
 
-machine_memory <- local({
-  bytes <- NULL
-  function() {
-    if (is.null(bytes)) {
-      sizes <- c(
-        1024 * first_number("/proc/meminfo"),
-        first_number("/sys/fs/cgroup/memory.max"),
-        first_number("/sys/fs/cgroup/memory/memory.limit_in_bytes")
-      )
-      bytes <<- if (length(sizes) > 0) min(sizes) else 16e9
-    }
-    bytes
-  }
-})
-
-#' The number on a file's first line, or nothing
+#' As many of the wanted threads as fit in a quarter of the free address space
 #'
-#' @param path A string.
+#' Each maps a stack of 2 MiB, 64 MiB for glibc's allocator, and about as much
+#' again for matrix products. No result depends on the count.
+#'
+#' @param threads A count.
 #' @noRd
-first_number <- function(path) {
-  line <- if (file.access(path, 4) == 0) readLines(path, 1) else character()
-  as.double(regmatches(line, regexpr("[0-9]+", line)))
+affordable_threads <- function(threads) {
+  as.integer(max(1, min(threads, address_room() / 4 / (130 * 2^20))))
 }
 
 #' Refuse a request that would pass the limit
@@ -47,7 +35,9 @@ first_number <- function(path) {
 #' @noRd
 check_memory <- function(bytes, what) {
   if (bytes > memory_limit()) {
-    refuse_memory(bytes, what)
+    # Until it is collected, garbage counts as memory in use.
+    gc()
+    if (bytes > memory_limit()) refuse_memory(bytes, what)
   }
 }
 
@@ -55,7 +45,13 @@ refuse_memory <- function(bytes, what) {
   refuse(
     "Not enough memory for ", what, ": it needs ", byte_size(bytes),
     ", and the limit is ", byte_size(memory_limit()), ". Ask for less, or ",
-    "set `options(ppads.memory)` to more bytes."
+    "set `options(ppads.memory)` to more bytes.",
+    if (address_room() * 2 / 3 < bytes) {
+      paste0(
+        " First raise the limit on this process (`ulimit -v` or `-d`), which ",
+        "leaves it ", byte_size(address_room()), "."
+      )
+    }
   )
 }
 
