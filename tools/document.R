@@ -9,15 +9,12 @@ fingerprints <- function() {
 }
 before <- fingerprints()
 
-# SHLIB runs cargo through src/Makevars.
+# Through src/Makevars, SHLIB runs cargo and writes the wrappers.
 library_file <- paste0("ppads", .Platform$dynlib.ext)
 status <- withr::with_dir(
   "src", tools::Rcmd(c("SHLIB", "-o", library_file, "entrypoint.c"))
 )
 stopifnot(status == 0)
-dyn.load(file.path("src", library_file))
-wrappers <- .Call("wrap__make_ppads_wrappers", TRUE, "ppads", PACKAGE = "ppads")
-cat(wrappers, file = "R/extendr-wrappers.R")
 
 roxygen2::roxygenise(load_code = function(path) {
   pkgload::load_all(path, compile = FALSE, helpers = FALSE, quiet = TRUE)$env
