@@ -1,5 +1,6 @@
 #!/bin/sh
-# Runs R CMD check --as-cran without the network, and accepts only Status: OK.
+# Runs R CMD check --as-cran without the network, and accepts no complaint but
+# the NOTE on the installed size, which cran-comments.md explains.
 #
 #   sh tools/check.sh TARBALL
 set -eu
@@ -18,8 +19,12 @@ R_PROFILE_USER="$work/Rprofile" _R_CHECK_CRAN_INCOMING_REMOTE_=false \
   _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 \
   R CMD check --as-cran --no-manual --output="$work" "$1" || true
 
-grep -qx 'Status: OK' "$work/ppads.Rcheck/00check.log" || {
+log=$work/ppads.Rcheck/00check.log
+status=OK
+if grep -qx '[*] checking installed package size [.][.][.] NOTE' "$log"; then status="1 NOTE"; fi
+
+grep -qx "Status: $status" "$log" || {
   cat "$work/ppads.Rcheck/00install.out" >&2
-  echo "R CMD check did not end with Status: OK." >&2
+  echo "R CMD check did not end with Status: $status." >&2
   exit 1
 }

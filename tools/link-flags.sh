@@ -1,9 +1,9 @@
 #!/bin/sh
-# Prints the system libraries that Rust needs, and the flags that drop unused
-# code and local symbols from the shared library.
+# Prints the system libraries that Rust needs, and the flags that leave unused
+# code out of the shared library. None may strip symbols, which CRAN forbids.
 
 case $(uname -s) in
-  Linux) echo "-lpthread -ldl -Wl,--gc-sections -Wl,--exclude-libs,ALL -Wl,-S -Wl,-x" ;;
-  Darwin) echo "-Wl,-dead_strip -Wl,-S" ;;
+  Linux) echo "-lpthread -ldl -Wl,--gc-sections -Wl,--exclude-libs,ALL" ;;
+  Darwin) echo "-Wl,-dead_strip" ;;
   *) echo "-lpthread" ;;
 esac
