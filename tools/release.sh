@@ -5,8 +5,9 @@ set -eu
 
 out=$PWD
 cd "$(dirname "$0")/.."
-PATH="$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin"
 sh tools/setup.sh check
+. tools/find-rust.sh
+find_rust
 Rscript tools/crates.R check
 
 work=$(mktemp -d)

@@ -6,7 +6,8 @@
 set -eu
 
 cd "$(dirname "$0")/.."
-PATH="$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin"
+. tools/apt.sh
+. tools/find-rust.sh
 task=${1:-}
 
 # Programs are given as command:Debian package. R packages come from DESCRIPTION.
@@ -23,28 +24,6 @@ case $task in
     exit 2
     ;;
 esac
-
-has() { command -v "$1" >/dev/null; }
-
-apt_get() {
-  set -- env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"
-  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
-}
-
-updated=no
-update() {
-  [ $updated = yes ] || apt_get update
-  updated=yes
-}
-
-# Takes Debian packages. Without apt it does nothing, and the last step reports.
-provide() {
-  if [ $# -gt 0 ] && has apt-get; then
-    update
-    echo "Installing $*"
-    apt_get install -y --no-install-recommends "$@" >/dev/null
-  fi
-}
 
 missing_programs() {
   for program in $programs; do
@@ -64,22 +43,38 @@ missing_packages() {
     $fields
 }
 
+# Takes R packages. Debian names each after CRAN or Bioconductor.
+provide_for_r() {
+  [ $# -gt 0 ] && has apt-get || return 0
+  update
+  for name in $(echo "$@" | tr '[:upper:]' '[:lower:]'); do
+    shift
+    for package in "r-cran-$name" "r-bioc-$name"; do
+      if apt-cache show "$package" 2>/dev/null | grep -qx "Package: $package"; then
+        set -- "$@" "$package"
+        break
+      fi
+    done
+  done
+  provide "$@"
+}
+
 # Debian 12's own Rust is too old; its "web" packages are current.
 web=
 if grep -qs bookworm /etc/os-release; then web=-web; fi
 
-sh tools/build-rust.sh --check >/dev/null 2>&1 || provide "cargo$web" "rustc$web" ca-certificates
+find_rust 2>/dev/null || provide "cargo$web" "rustc$web" ca-certificates
 # shellcheck disable=SC2046
 {
   has Rscript || provide libopenblas0-pthread
   provide $(missing_programs | cut -d: -f2)
-  ! has Rscript || provide $(missing_packages | tr '[:upper:]' '[:lower:]' | sed 's/^/r-cran-/')
+  ! has Rscript || provide_for_r $(missing_packages)
 }
 
 lacking=$(
   missing_programs | sed 's/:.*//; s/^Rscript$/R/; s/^/  the program /'
-  ! has Rscript || missing_packages | sed 's/.*/  the R package &: install.packages("&")/'
+  ! has Rscript || missing_packages | sed 's/^/  the R package /'
 )
 [ -z "$lacking" ] || printf 'Please install\n%s\n' "$lacking" >&2
-sh tools/build-rust.sh --check >/dev/null
+find_rust
 [ -z "$lacking" ]

@@ -4,8 +4,9 @@
 set -eu
 
 cd "$(dirname "$0")/.."
-PATH="$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin"
 sh tools/setup.sh test
+. tools/find-rust.sh
+find_rust
 
 library=${1:-}
 if [ -z "$library" ]; then
