@@ -3,17 +3,17 @@
 #' @param object A fit.
 #' @param s,...,exact,refit,threshold,hbic.constant,x,y,data As in
 #'   `coef.ppads()`.
-#' @param weights,penalty.factor As in `coef.ppads()`.
+#' @param weights,penalty.factor,offset As in `coef.ppads()`.
 #' @return A list of models, with their `lambda` and whether they are
 #'   `refitted`.
 #' @noRd
 chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
                           threshold = NULL, hbic.constant = NULL, x = NULL,
                           y = NULL, data = NULL, weights = NULL,
-                          penalty.factor = NULL) {
+                          penalty.factor = NULL, offset = NULL) {
   check_no_dots(...)
   object <- current_fit(object)
-  check_same_weights(object, weights, penalty.factor)
+  check_same_weights(object, weights, penalty.factor, offset)
   data <- original_data(object, x, y, data)
   fit <- with_hbic_constant(object, hbic.constant)
   fit <- with_refit(fit, refit, threshold, data, identical(s, "hbic"))
@@ -71,6 +71,12 @@ chosen_lambda <- function(fit, s) {
     )
   }
   check_nonnegative(s, "s")
+}
+
+#' @param s Any object.
+#' @noRd
+check_one_lambda <- function(s) {
+  if (length(s) != 1L) refuse("`s` must be one lambda, not ", described(s), ".")
 }
 
 #' @param fit A fit.

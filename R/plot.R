@@ -7,13 +7,19 @@
 #' Dotted lines mark the chosen lambdas. On the HBIC curve, grey points are
 #' models too near saturation to be chosen.
 #'
+#' The paths that are named and coloured are those of the model at `s`, from the
+#' largest standardised coefficient down. If it has fewer variables than
+#' `label`, others follow in grey: those that left the path before `s`, and then
+#' the next to enter.
+#'
 #' @param x A fit from [ppads()] or [cv.ppads()].
 #' @param type A string: `"coefficients"`, `"hbic"`, or, after cross-validation,
 #'   `"cv"`.
 #' @param xvar A string: what to draw the coefficients against. `"lambda"`,
 #'   their l1 `"norm"`, or `"dev"`, the share of the deviance explained.
-#' @param label How many paths to name, from the largest down: a count, `TRUE`
-#'   for 10, or `FALSE`.
+#' @param label How many paths to name: a count, `TRUE` for 10, or `FALSE`.
+#' @param s The chosen lambda: a number, `"hbic"`, or, after cross-validation,
+#'   `"lambda.1se"` or `"lambda.min"`.
 #' @param hbic.constant A number, as in [ppads()]. The default is the fit's.
 #' @param ... Graphical parameters, such as `main`, `col` or `ylim`.
 #' @return `x`, invisibly.
@@ -26,7 +32,7 @@
 #' @export
 plot.ppads <- function(x, type = c("coefficients", "hbic"), ...,
                        xvar = c("lambda", "norm", "dev"), label = TRUE,
-                       hbic.constant = NULL) {
+                       hbic.constant = NULL, s = "hbic") {
   fit <- prefer_refit(with_hbic_constant(current_fit(x), hbic.constant))
   # glmnet has `xvar` in second place.
   if (length(type) == 1L && type %in% c("lambda", "norm", "dev")) {
@@ -38,17 +44,19 @@ plot.ppads <- function(x, type = c("coefficients", "hbic"), ...,
   } else {
     xvar <- check_choice(xvar, "xvar", c("lambda", "norm", "dev"))
     if (is.logical(label)) label <- 10L * check_flag(label, "label")
-    plot_paths(fit, xvar, check_count(label, "label", from = 0L), list(...))
+    label <- check_count(label, "label", from = 0L)
+    plot_paths(fit, xvar, label, marked_lambda(fit, s), list(...))
   }
   invisible(x)
 }
 
 #' @rdname plot.ppads
 #' @export
-plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic"), ...) {
+plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic"), ...,
+                          s = "lambda.1se") {
   type <- check_choice(type, "type", c("cv", "coefficients", "hbic"))
   if (type != "cv") {
-    plot(x$fit, type, ...)
+    plot(x$fit, type, ..., s = cv_lambda(x, s))
     return(invisible(x))
   }
   axis <- lambda_axis(x$lambda)
@@ -62,6 +70,15 @@ plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic"), ...) {
 accent <- "#B2182B"
 
 #' @param fit A fit.
+#' @param s Any object.
+#' @noRd
+marked_lambda <- function(fit, s) {
+  check_one_lambda(s)
+  # The plot itself shows a choice at the end of the grid.
+  suppressWarnings(chosen_lambda(fit, s), classes = "ppads_grid_end")
+}
+
+#' @param fit A fit.
 #' @param parameters A list of the user's graphical parameters.
 #' @noRd
 plot_hbic <- function(fit, parameters) {
@@ -71,51 +88,6 @@ plot_hbic <- function(fit, parameters) {
   shade <- ifelse(search$searched, accent, "grey70")
   draw(graphics::points, list(axis$at, fit$hbic, pch = 20, col = shade), style)
   mark_choices(axis$at[search$best], "chosen")
-}
-
-#' @param xvar `"lambda"`, `"norm"` or `"dev"`.
-#' @param label A count: how many paths to name.
-#' @inheritParams plot_hbic
-#' @noRd
-plot_paths <- function(fit, xvar, label, parameters) {
-  models <- path_models(fit)
-  axis <- switch(xvar,
-    lambda = lambda_axis(fit$lambda),
-    norm = rising_axis(colSums(abs(models$beta)), "l1 norm"),
-    dev = rising_axis(fit$dev.ratio, "Share of deviance explained")
-  )
-  axis <- zoomed(axis, parameters[["xlim"]])
-  parameters[["xlim"]] <- NULL
-  drawn <- which(!is.na(axis$at))
-  last <- max(drawn)
-  ends <- models$beta[, last]
-  named <- utils::head(order(-abs(ends)), min(label, sum(ends != 0)))
-  labels <- shortened(predictor_names(fit, models$columns[named]), 24L, 10L)
-  axis$limits <- with_label_room(axis$limits, labels)
-  style <- open_plot(
-    axis, c(0, models$beta[, drawn]), "Coefficient", fit$df, parameters
-  )
-  graphics::abline(h = 0, col = "grey85")
-  if (length(ends) == 0L) {
-    graphics::legend("top", legend = "No variable is selected", bty = "n")
-    return(invisible())
-  }
-  colours <- rep(if (length(named)) "grey70" else "grey30", length(ends))
-  colours[named] <- grDevices::hcl.colors(length(named), "Dark 3")
-  if (!is.null(style[["col"]])) colours <- rep_len(style[["col"]], length(ends))
-  layers <- c(setdiff(seq_along(ends), named), rev(named))
-  style[["col"]] <- colours[layers]
-  draw(graphics::matlines, list(
-    axis$at, t(models$beta[layers, , drop = FALSE]),
-    type = if (length(drawn) > 1L) "l" else "p", lty = 1, lwd = 1.5, pch = 20
-  ), style)
-  if (length(named)) {
-    heights <- spread(ends[named], 1.4 * graphics::strheight("M", cex = 0.8))
-    graphics::text(
-      axis$at[last], heights, labels,
-      pos = 4L, cex = 0.8, col = colours[named], xpd = TRUE
-    )
-  }
 }
 
 #' A horizontal axis: the position `at` of each model, its `limits` and `title`
@@ -139,52 +111,6 @@ rising_axis <- function(at, title) {
   limits <- range(at, na.rm = TRUE)
   if (limits[1L] == limits[2L]) limits <- limits + c(-1, 1)
   list(at = at, limits = limits, title = title)
-}
-
-#' Keep the part of an axis between the user's limits, in its own direction
-#'
-#' @param axis A list from `lambda_axis()` or `rising_axis()`.
-#' @param xlim Any object.
-#' @noRd
-zoomed <- function(axis, xlim) {
-  if (is.null(xlim)) {
-    return(axis)
-  }
-  valid <- is.numeric(xlim) && length(xlim) == 2L && all(is.finite(xlim))
-  inside <- if (valid) which(axis$at >= min(xlim) & axis$at <= max(xlim))
-  if (length(inside) == 0L) {
-    refuse("`xlim` must be two numbers with a part of the path between them.")
-  }
-  axis$at[-inside] <- NA
-  axis$limits <- sort(xlim, decreasing = diff(axis$limits) < 0)
-  axis
-}
-
-#' Widen an axis on its right
-#'
-#' @param limits Two numbers.
-#' @param labels A character vector that must fit there.
-#' @noRd
-with_label_room <- function(limits, labels) {
-  if (length(labels) == 0L) {
-    return(limits)
-  }
-  inches <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.05
-  share <- min(inches / graphics::par("pin")[1L], 0.4)
-  limits + c(0, diff(limits) * share / (1 - share))
-}
-
-#' Move labels apart, keeping their order and staying in the plot
-#'
-#' @param heights A double vector.
-#' @param gap A number: the least distance.
-#' @noRd
-spread <- function(heights, gap) {
-  rank <- rank(heights, ties.method = "first")
-  steps <- gap * (seq_along(heights) - 1L)
-  base <- stats::isoreg(sort(heights) - steps)$yf
-  room <- graphics::par("usr")[3:4] + c(gap, -gap) / 2
-  (pmin(pmax(base, room[1L]), room[2L] - max(steps)) + steps)[rank]
 }
 
 #' Draw the frame, with the model sizes along its top
@@ -220,14 +146,14 @@ draw <- function(fun, defaults, parameters) {
 }
 
 #' @param at A double vector of positions.
-#' @param labels A character vector. The first goes right of its line, and the
-#'   second left.
+#' @param labels A character vector.
+#' @param left A logical vector: which labels go left of their line.
 #' @noRd
-mark_choices <- function(at, labels) {
+mark_choices <- function(at, labels, left = c(FALSE, TRUE)) {
   graphics::abline(v = at, lty = 3L)
   top <- graphics::grconvertY(0.98, "npc")
   for (k in seq_along(at)) {
-    side <- c(1.3, -0.4)[k]
+    side <- if (left[k]) -0.4 else 1.3
     graphics::text(at[k], top, labels[k], adj = c(1, side), srt = 90, cex = 0.8)
   }
 }

@@ -5,13 +5,13 @@
 #'
 #' An `s` between two lambdas of the path is interpolated linearly, as in
 #' glmnet. A refitted model is not interpolated: it is that of the nearest
-#' lambda, or, if the data is given, least squares on the variables selected at
+#' lambda, or, if the data is given, a new refit of the variables selected at
 #' `s`. An `s` beyond the path gets the model at its end, with a warning, unless
 #' that is the empty model. `exact = TRUE` solves for `s` instead.
 #'
 #' A fit holds no copy of its data. So `exact = TRUE`, and a refit that
 #' [ppads()] did not make, need `x` and `y` again, or `data` for a formula. The
-#' weights and all other settings are remembered.
+#' weights, the offset and all other settings are remembered.
 #'
 #' @param object A fit from [ppads()] or [cv.ppads()].
 #' @param s A numeric vector of lambdas; `NULL` for the whole path; `"hbic"`;
@@ -21,17 +21,21 @@
 #'   name and others are ignored. For a formula, a data frame. A missing value
 #'   makes the predictions that need it missing.
 #' @param newdata Another name for `newx`.
-#' @param type A string: `"response"` for fitted values; `"class"` for the
-#'   labels of a two-class response, cut at 0.5; `"coefficients"`; or
+#' @param newoffset A numeric vector with a value for each row of `newx`, if the
+#'   model was fitted with `offset`. An offset that a formula's fit computed
+#'   from its `data` is computed from `newx` instead.
+#' @param type A string: `"link"` for the linear predictor; `"response"` for the
+#'   mean or the probability, which in a linear model is the same; `"class"` for
+#'   the labels of a two-class response, cut at 0.5; `"coefficients"`; or
 #'   `"nonzero"` for the positions of the selected variables.
 #' @param exact `TRUE` or `FALSE`: whether to solve for `s`.
-#' @param refit `TRUE` or `FALSE`: whether to use least squares on the selected
-#'   variables. The default is the `refit` of the fit.
+#' @param refit `TRUE` or `FALSE`: whether to refit the selected variables, as
+#'   in [ppads()]. The default is the `refit` of the fit.
 #' @param threshold,hbic.constant Numbers, as in [ppads()]. The defaults are
 #'   those of the fit.
 #' @param x,y,data The data that the model was fitted to.
-#' @param weights,penalty.factor Numeric vectors. glmnet needs them again; here
-#'   they are optional, and must be those of the fit.
+#' @param weights,penalty.factor,offset Numeric vectors. glmnet needs them
+#'   again; here they are optional, and must be those of the fit.
 #' @param ... For `predict()` and for a cross-validated fit, the arguments of
 #'   `coef()` from `exact` on. Any other argument is an error.
 #' @return `coef()` gives a sparse matrix with the intercept in its first row,
@@ -48,7 +52,8 @@
 #' predict(fit, s = "hbic", type = "nonzero")
 #'
 #' gearbox <- factor(mtcars$am, labels = c("automatic", "manual"))
-#' fit <- ppads(mtcars[c("wt", "qsec", "hp")], gearbox)
+#' fit <- ppads(mtcars[c("wt", "qsec", "hp")], gearbox, family = "binomial")
+#' predict(fit, mtcars[1:5, ], s = 0.05, type = "response")
 #' predict(fit, mtcars[1:5, ], s = 0.05, type = "class")
 #' @export
 predict.ppads <- function(object, newx, s = NULL,
@@ -127,12 +132,12 @@ on_scale <- function(eta, type, fit) {
 coef.ppads <- function(object, s = NULL, ..., exact = FALSE, refit = NULL,
                        threshold = NULL, hbic.constant = NULL, x = NULL,
                        y = NULL, data = NULL, weights = NULL,
-                       penalty.factor = NULL) {
+                       penalty.factor = NULL, offset = NULL) {
   models <- chosen_models(
     object, s, ...,
     exact = exact, refit = refit, threshold = threshold,
     hbic.constant = hbic.constant, x = x, y = y, data = data,
-    weights = weights, penalty.factor = penalty.factor
+    weights = weights, penalty.factor = penalty.factor, offset = offset
   )
   coefficient_matrix(object, models)
 }

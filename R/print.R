@@ -22,7 +22,7 @@
 #' summary(fit, s = 2)$coefficients
 #' @export
 summary.ppads <- function(object, s = "hbic", ...) {
-  if (length(s) != 1L) refuse("`s` must be one lambda, not ", described(s), ".")
+  check_one_lambda(s)
   object <- current_fit(object)
   models <- chosen_models(object, s, ...)
   kept <- models$beta[, 1L] != 0

@@ -11,10 +11,11 @@
   ...,
   xvar = c("lambda", "norm", "dev"),
   label = TRUE,
-  hbic.constant = NULL
+  hbic.constant = NULL,
+  s = "hbic"
 )
 
-\method{plot}{cv.ppads}(x, type = c("cv", "coefficients", "hbic"), ...)
+\method{plot}{cv.ppads}(x, type = c("cv", "coefficients", "hbic"), ..., s = "lambda.1se")
 }
 \arguments{
 \item{x}{A fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}.}
@@ -27,10 +28,12 @@
 \item{xvar}{A string: what to draw the coefficients against. \code{"lambda"},
 their l1 \code{"norm"}, or \code{"dev"}, the share of the deviance explained.}
 
-\item{label}{How many paths to name, from the largest down: a count, \code{TRUE}
-for 10, or \code{FALSE}.}
+\item{label}{How many paths to name: a count, \code{TRUE} for 10, or \code{FALSE}.}
 
 \item{hbic.constant}{A number, as in \code{\link[=ppads]{ppads()}}. The default is the fit's.}
+
+\item{s}{The chosen lambda: a number, \code{"hbic"}, or, after cross-validation,
+\code{"lambda.1se"} or \code{"lambda.min"}.}
 }
 \value{
 \code{x}, invisibly.
@@ -43,6 +46,11 @@ scale that leaves out lambda 0. The top axis counts the nonzero coefficients.
 \details{
 Dotted lines mark the chosen lambdas. On the HBIC curve, grey points are
 models too near saturation to be chosen.
+
+The paths that are named and coloured are those of the model at \code{s}, from the
+largest standardised coefficient down. If it has fewer variables than
+\code{label}, others follow in grey: those that left the path before \code{s}, and then
+the next to enter.
 }
 \examples{
 set.seed(1)

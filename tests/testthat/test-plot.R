@@ -19,6 +19,17 @@ test_that("paths are labelled, largest first", {
   expect_refusal(plot_text(fit, type = "cv"), "`type`")
 })
 
+test_that("the chosen variables are named, however small they end", {
+  x <- d$x * rep(c(1000, 1), c(3, 9) * 40)
+  fit <- ppads(x, d$y)
+  labels <- function(...) intersect(colnames(x), plot_text(fit, ...))
+  expect_gt(min(rank(-abs(fit$beta[, length(fit$lambda)]))[1:3]), 3)
+  expect_identical(labels(label = 3), c("x1", "x2", "x3"))
+  entry <- apply(as.matrix(fit$beta) != 0, 1, which.max)
+  expect_setequal(labels(label = 5, s = 100), names(sort(entry))[1:5])
+  expect_refusal(plot_text(fit, s = 1:2), "one lambda")
+})
+
 test_that("curves mark their choices, and take graphical parameters", {
   cv <- cv.ppads(d$x, d$y, foldid = rep(1:4, 10))
   expect_true(all(c("lambda.min", "lambda.1se") %in% plot_text(cv)))
