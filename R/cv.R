@@ -5,9 +5,13 @@
 #'
 #' Each fold is centred and standardised on its own training rows. The folds
 #' are solved in parallel, as views of `x` and not as copies. Random folds
-#' follow [set.seed()], and are stratified if the response has two values. With
-#' `refit = TRUE`, each fold refits too, so that the errors are those of the
-#' Gauss-Dantzig selector.
+#' follow [set.seed()]. They share out two classes evenly, and likewise the zero
+#' counts of a Poisson model. With `refit = TRUE`, each fold refits too, so that
+#' the errors are those of the Gauss-Dantzig selector.
+#'
+#' With `lambda.min.ratio = "auto"`, the grid ends once the deviance of the
+#' held-out rows has clearly passed its minimum. On noisy data this saves most
+#' of the time.
 #'
 #' There is a warning, of class `"ppads_grid_end"`, if the smallest error lies
 #' at an end of the grid beyond which there are other models.
@@ -18,8 +22,13 @@
 #' @param foldid A vector with the fold of each row, in place of random folds.
 #'   With a formula it follows the rows that are dropped, and may name a column
 #'   of `data`.
-#' @param type.measure A string: `"mse"` for squared error, `"mae"` for absolute
-#'   error, or `"class"` for the misclassification of two classes.
+#' @param type.measure A string. `"deviance"`, the default, is the mean deviance
+#'   of a row, which for the linear model is `"mse"`. `"mse"` and `"mae"` are
+#'   the mean squared and absolute error of the fitted mean or probability; for
+#'   a logistic model, glmnet reports twice these. For two classes, `"class"` is
+#'   the share that is misclassified, and `"auc"` the area under the ROC curve,
+#'   which is computed within each fold and maximised.
+#' @param keep `TRUE` or `FALSE`: whether to return `fit.preval`.
 #' @return A list of class `"cv.ppads"`:
 #'   \item{lambda, nzero}{The lambdas, and the number of nonzero coefficients at
 #'     each.}
@@ -31,7 +40,10 @@
 #'   \item{index}{The positions of those two in `lambda`.}
 #'   \item{name}{The name of the measure.}
 #'   \item{foldid}{The fold of each row, numbered from 1.}
-#'   \item{fit}{The fit to all the data, from [ppads()].}
+#'   \item{fit}{The fit to all the data, from [ppads()]. `$glmnet.fit` gives it
+#'     too.}
+#'   \item{fit.preval}{With `keep = TRUE`, a matrix with a column for each
+#'     lambda: each row's linear predictor, from the fold that held it out.}
 #' @seealso [predict.cv.ppads()], [plot.cv.ppads()], [summary.cv.ppads()].
 #' @examples
 #' set.seed(1)

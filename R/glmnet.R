@@ -38,7 +38,6 @@ counterparts <- c(
   lambda = "`coef()` and `predict()` take their lambdas as `s`.",
   max.iter = "The limit on iterations is `control = ppads_control(maxit = )`.",
   nfold = "The number of folds is `nfolds`.",
-  offset = "`predict()` takes its offset as `newoffset`.",
   parallel = paste(
     "The folds always run in parallel, on the threads of",
     "`control = ppads_control(threads = )`."

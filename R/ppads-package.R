@@ -1,18 +1,22 @@
 #' ppads: the Dantzig selector, exact and in parallel
 #'
-#' Fits sparse linear models by the Dantzig selector and its SCAD and MCP
-#' versions, and certifies each solution. The interface follows glmnet's.
+#' Fits sparse linear, logistic and Poisson models by the Dantzig selector and
+#' its SCAD and MCP versions, and certifies each solution. The interface follows
+#' glmnet's.
 #'
 #' * [ppads()] fits a path, and [ppads_control()] sets its solver.
 #' * [cv.ppads()] tunes it by cross-validation, and `s = "hbic"` in
 #'   [coef()][predict.ppads] or [predict()][predict.ppads] by HBIC.
-#' * `vignette("ppads")` goes from a data frame to a tuned model.
+#' * `vignette("ppads")` goes from a data frame to a tuned model, and
+#'   `vignette("families", "ppads")` fits classes and counts.
 #'
 #' @section Options:
 #' * `ppads.threads`: the default number of threads.
-#' * `ppads.memory`: the most bytes that one structure of a fit may take. A
-#'   larger request is refused. The default is half of the memory on Linux, and
-#'   8 GB elsewhere.
+#' * `ppads.memory`: the most bytes that a fit may take, besides the data. A
+#'   larger request is refused. On Linux the default is half of the machine's
+#'   memory, or half of what is left under the limits of the job, the container
+#'   or `ulimit`. Elsewhere it is 8 GB. The option cannot lift it above two
+#'   thirds of what `ulimit -v` or `ulimit -d` leaves.
 #'
 #' @references
 #' Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation

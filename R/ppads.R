@@ -1,20 +1,58 @@
 #' Fit a Dantzig selector path
 #'
-#' Fits the Dantzig selector, or its SCAD or MCP version, for a sequence of
-#' lambdas, and certifies each solution.
+#' Fits a sparse linear, logistic or Poisson model by the Dantzig selector, or
+#' by its SCAD or MCP version, for a sequence of lambdas, and certifies each
+#' solution.
 #'
 #' With the predictors \eqn{X} and the response \eqn{y} centred and scaled as
-#' asked, each solution minimises \eqn{\sum_j w_j |b_j|} subject to
+#' asked, each linear model minimises \eqn{\sum_j w_j |b_j|} subject to
 #' \eqn{|x_j'(y - Xb)| / n \le \lambda w_j} for every \eqn{j}, where \eqn{w} is
 #' `penalty.factor`. A larger lambda gives a sparser model. SCAD and MCP start
 #' from that solution and solve it again with smaller \eqn{w_j} for the large
 #' coefficients (the local linear approximation), which removes their bias.
 #'
 #' Constant columns get the coefficient 0, except with `intercept = FALSE`,
-#' where they are predictors like any other. The default path stops early once
-#' it explains 99.9% of what both the mean and its first model leave
-#' unexplained. A `lambda` that you give is always solved, unless `dfmax` cuts
-#' the path.
+#' where they are predictors like any other. A solution need not be unique, as
+#' when some columns are combinations of others. Among columns that are copies
+#' of one another, the first is selected.
+#'
+#' @section Where the path ends:
+#' The default grid runs from the smallest lambda that selects nothing down to
+#' `lambda.min.ratio` times that. It stops early once it explains 99.9% of what
+#' both the mean and its first model leave unexplained. A `lambda` that you give
+#' is always solved, unless `dfmax` cuts the path.
+#'
+#' On noisy data, most of the time goes to the end of that grid, where the
+#' models are too large to be of use. With `lambda.min.ratio = "auto"` the grid
+#' has the same start and spacing, but ends once the prediction error has
+#' clearly passed its minimum. That may be long before the default end, or after
+#' it, so the path may have more than `nlambda` values. [ppads()] estimates the
+#' error by generalised cross-validation, and [cv.ppads()] by its folds.
+#'
+#' @section Logistic and Poisson models:
+#' With `family = "binomial"` or `"poisson"`, the residual \eqn{y - Xb} in the
+#' constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
+#' or mean count. This is the generalised Dantzig selector of James and
+#' Radchenko (2009). At lambda 0 it is the fit of [glm()], which does not exist
+#' if the predictors separate the classes.
+#'
+#' A binomial `y` holds two classes, of which the second is the success; or
+#' proportions, with the numbers of trials as `weights`; or it is a matrix
+#' `cbind(successes, failures)`. That is the order of [glm()], and the reverse
+#' of glmnet's. A Poisson `y` holds counts, which may be fractions.
+#'
+#' @section Measurement error:
+#' Errors in the predictors make the true coefficients violate the constraints,
+#' so that variables enter only to make up for them. `delta` widens the bound
+#' from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j |b_j|}, on the
+#' standardised scale and without the intercept. This is the matrix uncertainty
+#' selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
+#' `delta` is multiplied by the root mean square of the fitted variances.
+#'
+#' Cross-validation cannot choose `delta`, because the rows that it holds out
+#' have the same errors. [`plot(type = "delta")`][plot.ppads] shows the number
+#' of selected variables against `delta`; the usual choice is where that curve
+#' levels off.
 #'
 #' @section The certificate:
 #' Every solution is checked against all the constraints and against the dual
@@ -25,6 +63,11 @@
 #' `"ppads_not_converged"`. For SCAD and MCP the certificate is that of the last
 #' weighted problem.
 #'
+#' The constraints of a logistic or Poisson model are not linear.
+#' `infeasibility` refers to these true constraints, and `gap` to the linear
+#' program that approximates them at the solution. Together they prove a
+#' stationary point, which need not be the global minimum.
+#'
 #' `"ppa"`, `"pppa"` and `"ipppa"` use the stopping rule of Wu et al. (2025),
 #' which usually does not meet the certificate.
 #'
@@ -33,7 +76,11 @@
 #' the lambda that minimises
 #' \deqn{\log(RSS) + C \, df \log(\log n) \log(p) / n,}{
 #'   log(RSS) + C df log(log n) log(p) / n,}
-#' where \eqn{C} is `hbic.constant`, and \eqn{p} counts as at least 2.
+#' where \eqn{C} is `hbic.constant`, and \eqn{p} counts as at least 2. In
+#' logistic and Poisson models, the deviance divided by \eqn{n} takes the place
+#' of \eqn{\log(RSS)}. The scale of `weights` then matters, as it does in
+#' [glm()], and counts that vary more than Poisson counts do get too large a
+#' model.
 #'
 #' As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 #' falls without bound whatever the data. So the search covers models of up to
@@ -51,14 +98,24 @@
 #'   [ppads_distribute()]. Sparse matrices stay sparse, and a `big.matrix` is
 #'   read in place. Missing and infinite values are errors.
 #' @param y The response: a numeric vector, or a matrix or data frame with one
-#'   column. Two classes (a factor, text or logical) are fitted as 0 and 1.
-#' @param penalty `"l1"`, `"scad"` or `"mcp"`.
+#'   column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
+#'   `family = "binomial"` it may also have two columns.
+#' @param family `"gaussian"` for a linear model, `"binomial"` for a logistic
+#'   one, or `"poisson"`. [gaussian()], [binomial()] and [poisson()] with their
+#'   default links mean the same.
+#' @param offset A numeric vector with a value for each row, such as the log of
+#'   an exposure. It is added to the linear predictor.
+#' @param delta A number, at least 0: the allowance for errors in the
+#'   predictors.
+#' @param exclude A vector of column numbers to leave out of every model.
+#' @param penalty `"l1"` (or `"lasso"`), `"scad"` or `"mcp"`.
 #' @param lambda A numeric vector of values of at least 0, or `NULL` for a grid
 #'   that is even on the log scale. It is sorted, largest first, and repeats are
 #'   dropped.
 #' @param nlambda A count, at most 10000: the length of the default grid.
 #' @param lambda.min.ratio A number between 0 and 1: the end of the default
-#'   grid, relative to its start, the smallest lambda that selects nothing.
+#'   grid, relative to its start. Or `"auto"`, to end it where prediction stops
+#'   improving.
 #' @param a A number: the concavity of SCAD (above 2, by default 3.7) or of MCP
 #'   (above 1, by default 3).
 #' @param penalty.factor A numeric vector with a value for each column: 0 keeps
@@ -75,13 +132,21 @@
 #' @param algorithm A string. `"simplex"` follows the exact path.
 #'   `"restarted"` is a proximal method for models with very many nonzeros.
 #'   `"auto"` chooses between them along the path. `"ppa"`, `"pppa"` and
-#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025).
-#' @param blocks How the proximal algorithms split the columns: a number of
-#'   blocks, from 1 to the number of columns, or a label for each column.
+#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025), for the linear
+#'   model only.
+#' @param blocks How the columns are split: a number of blocks of neighbouring
+#'   columns, from 1 to the number of columns, or a label for each column. Only
+#'   `"ipppa"` uses it. Each block then has its own step size, so the iterates
+#'   depend on the blocks. `"pppa"` has one step size for all blocks, which
+#'   makes it the same iteration as `"ppa"`, so it ignores `blocks`, as do the
+#'   other algorithms. `blocks` never divides the work: the `threads` of
+#'   [ppads_control()] do that on one machine, and [ppads_distribute()] on
+#'   several.
 #' @param control A list from [ppads_control()].
 #' @param refit `TRUE` or `FALSE`: whether to add the Gauss-Dantzig selector,
-#'   which is least squares on the variables selected at each lambda. The
-#'   methods, HBIC and cross-validation then use the refitted models.
+#'   which is least squares, or maximum likelihood, on the variables selected at
+#'   each lambda. The methods, HBIC and cross-validation then use the refitted
+#'   models.
 #' @param threshold A number, at least 0: the refit leaves out the penalised
 #'   variables whose coefficients are no larger than this in absolute value, on
 #'   the standardised scale.
@@ -89,26 +154,41 @@
 #'   smaller model.
 #' @param ... For a formula, the arguments of the default method. Any other
 #'   argument is an error.
-#' @return A list of class `"ppads"`, which holds no copy of `x`:
+#' @return A list of class `"ppads"`, which holds no copy of `x` (but see
+#'   Formulas):
 #'   \item{lambda}{The lambdas solved, in decreasing order.}
 #'   \item{a0, beta}{The intercepts, and a sparse matrix of coefficients with a
 #'     column for each lambda.}
-#'   \item{df, rss, dev.ratio, hbic}{For each lambda: the number of nonzero
-#'     coefficients, the weighted residual sum of squares, the share of the null
-#'     deviance `nulldev` that is explained, and HBIC.}
+#'   \item{df, resdev, dev.ratio, hbic}{For each lambda: the number of nonzero
+#'     coefficients, the deviance, the share of the null deviance `nulldev` that
+#'     is explained, and HBIC.}
+#'   \item{rss}{For the linear model, the weighted residual sums of squares,
+#'     which are its deviances.}
+#'   \item{family, delta}{The family's name, and `delta`.}
 #'   \item{dual}{A sparse matrix of dual solutions, on the standardised scale.}
 #'   \item{gap, infeasibility, converged}{The certificate of each solution.}
 #'   \item{iterations, algorithm}{The work done for each lambda, and by which
 #'     algorithm.}
 #'   \item{lambda.max}{The smallest lambda that selects nothing.}
-#'   \item{stopped}{Why the path ended: `"complete"`, `"dfmax"` or
-#'     `"saturated"`.}
+#'   \item{stopped}{Why the path ended: `"complete"`, `"dfmax"`,
+#'     `"saturated"` or `"auto"`.}
 #'   \item{mu, eta}{The values that `"ppa"`, `"pppa"` or `"ipppa"` used.}
-#'   \item{refit}{With `refit = TRUE`, a list of `a0`, `beta`, `df`, `rss`,
-#'     `dev.ratio` and `hbic` for the refitted models.}
+#'   \item{refit}{With `refit = TRUE`, a list of `a0`, `beta`, `df`, `resdev`,
+#'     `rss`, `dev.ratio` and `hbic` for the refitted models.}
 #'
 #'   Its other elements serve the methods.
-#' @inherit ppads-package references
+#' @references
+#' Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation
+#' when p is much larger than n. *Annals of Statistics*, 35, 2313-2351.
+#'
+#' James, G. M. and Radchenko, P. (2009). A generalized Dantzig selector with
+#' shrinkage tuning. *Biometrika*, 96, 323-337.
+#'
+#' Rosenbaum, M. and Tsybakov, A. B. (2010). Sparse recovery under matrix
+#' uncertainty. *Annals of Statistics*, 38, 2620-2651.
+#'
+#' Wu, X., Chao, Y., Liang, R., Tang, S. and Zhang, Z. (2025). Feature
+#' splitting parallel algorithm for Dantzig selectors.
 #' @seealso [predict.ppads()], [plot.ppads()], [summary.ppads()], [cv.ppads()].
 #' @examples
 #' set.seed(1)
@@ -122,6 +202,11 @@
 #' cars <- ppads(mpg ~ wt * hp + factor(cyl), mtcars)
 #' coef(cars, s = 0.5)
 #' coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
+#'
+#' cases <- ppads(case ~ age + parity + induced + spontaneous, infert,
+#'   family = "binomial", lambda.min.ratio = "auto"
+#' )
+#' summary(cases)
 #' @order 1
 #' @export
 ppads <- function(x, ...) {

@@ -26,6 +26,7 @@ from_format_1 <- function(fit) {
   )
   fit[names(added)] <- added
   fit$settings[c("family", "delta", "auto_end")] <- list("gaussian", 0, FALSE)
+  fit$coding <- current_coding(fit$coding)
   if (!is.null(fit$refit)) fit$refit$resdev <- fit$refit$rss
   fit
 }

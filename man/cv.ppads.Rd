@@ -26,8 +26,10 @@ cv.ppads(x, ...)
   formula,
   data = NULL,
   ...,
+  family = "gaussian",
   foldid = NULL,
   weights = NULL,
+  offset = NULL,
   subset = NULL,
   na.action = getOption("na.action", "na.omit"),
   intercept = NULL
@@ -43,7 +45,8 @@ read in place. Missing and infinite values are errors.}
 \item{...}{Arguments for \code{\link[=ppads]{ppads()}}, such as \code{penalty}, \code{lambda} or \code{refit}.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
-column. Two classes (a factor, text or logical) are fitted as 0 and 1.}
+column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
+\code{family = "binomial"} it may also have two columns.}
 
 \item{nfolds}{A count, from 2 to the number of rows: the number of folds.}
 
@@ -51,23 +54,36 @@ column. Two classes (a factor, text or logical) are fitted as 0 and 1.}
 With a formula it follows the rows that are dropped, and may name a column
 of \code{data}.}
 
-\item{type.measure}{A string: \code{"mse"} for squared error, \code{"mae"} for absolute
-error, or \code{"class"} for the misclassification of two classes.}
+\item{type.measure}{A string. \code{"deviance"}, the default, is the mean deviance
+of a row, which for the linear model is \code{"mse"}. \code{"mse"} and \code{"mae"} are
+the mean squared and absolute error of the fitted mean or probability; for
+a logistic model, glmnet reports twice these. For two classes, \code{"class"} is
+the share that is misclassified, and \code{"auc"} the area under the ROC curve,
+which is computed within each fold and maximised.}
 
 \item{weights}{A numeric vector of row weights, each at least 0. With a
 formula it may name a column of \code{data}.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
+\item{family}{\code{"gaussian"} for a linear model, \code{"binomial"} for a logistic
+one, or \code{"poisson"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}} with their
+default links mean the same.}
+
+\item{offset}{A numeric vector with a value for each row, such as the log of
+an exposure. It is added to the linear predictor.}
+
+\item{keep}{\code{TRUE} or \code{FALSE}: whether to return \code{fit.preval}.}
+
 \item{formula}{A formula with a response.}
 
 \item{data}{A data frame that holds the formula's variables.}
 
-\item{subset}{A logical or numeric vector: the rows to use. It may refer to
-the columns of \code{data}.}
+\item{subset}{A logical vector, or row numbers or names: the rows to use. It
+may refer to the columns of \code{data}.}
 
 \item{na.action}{A function, or its name: what to do with rows that have
-missing values. The default drops them, with their weights.}
+missing values. The default drops them, with their weights and offsets.}
 
 \item{intercept}{\code{TRUE} or \code{FALSE}: whether to fit an intercept. With a
 formula, the default follows the formula.}
@@ -84,7 +100,10 @@ error of that.}
 \item{index}{The positions of those two in \code{lambda}.}
 \item{name}{The name of the measure.}
 \item{foldid}{The fold of each row, numbered from 1.}
-\item{fit}{The fit to all the data, from \code{\link[=ppads]{ppads()}}.}
+\item{fit}{The fit to all the data, from \code{\link[=ppads]{ppads()}}. \verb{$glmnet.fit} gives it
+too.}
+\item{fit.preval}{With \code{keep = TRUE}, a matrix with a column for each
+lambda: each row's linear predictor, from the fold that held it out.}
 }
 \description{
 Fits a path to all the data, and estimates the prediction error at each of
@@ -93,9 +112,13 @@ its lambdas by k-fold cross-validation.
 \details{
 Each fold is centred and standardised on its own training rows. The folds
 are solved in parallel, as views of \code{x} and not as copies. Random folds
-follow \code{\link[=set.seed]{set.seed()}}, and are stratified if the response has two values. With
-\code{refit = TRUE}, each fold refits too, so that the errors are those of the
-Gauss-Dantzig selector.
+follow \code{\link[=set.seed]{set.seed()}}. They share out two classes evenly, and likewise the zero
+counts of a Poisson model. With \code{refit = TRUE}, each fold refits too, so that
+the errors are those of the Gauss-Dantzig selector.
+
+With \code{lambda.min.ratio = "auto"}, the grid ends once the deviance of the
+held-out rows has clearly passed its minimum. On noisy data this saves most
+of the time.
 
 There is a warning, of class \code{"ppads_grid_end"}, if the smallest error lies
 at an end of the grid beyond which there are other models.

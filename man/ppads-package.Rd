@@ -5,24 +5,28 @@
 \alias{ppads-package}
 \title{ppads: the Dantzig selector, exact and in parallel}
 \description{
-Fits sparse linear models by the Dantzig selector and its SCAD and MCP
-versions, and certifies each solution. The interface follows glmnet's.
+Fits sparse linear, logistic and Poisson models by the Dantzig selector and
+its SCAD and MCP versions, and certifies each solution. The interface follows
+glmnet's.
 }
 \details{
 \itemize{
 \item \code{\link[=ppads]{ppads()}} fits a path, and \code{\link[=ppads_control]{ppads_control()}} sets its solver.
 \item \code{\link[=cv.ppads]{cv.ppads()}} tunes it by cross-validation, and \code{s = "hbic"} in
 \link[=predict.ppads]{coef()} or \link[=predict.ppads]{predict()} by HBIC.
-\item \code{vignette("ppads")} goes from a data frame to a tuned model.
+\item \code{vignette("ppads")} goes from a data frame to a tuned model, and
+\code{vignette("families", "ppads")} fits classes and counts.
 }
 }
 \section{Options}{
 
 \itemize{
 \item \code{ppads.threads}: the default number of threads.
-\item \code{ppads.memory}: the most bytes that one structure of a fit may take. A
-larger request is refused. The default is half of the memory on Linux, and
-8 GB elsewhere.
+\item \code{ppads.memory}: the most bytes that a fit may take, besides the data. A
+larger request is refused. On Linux the default is half of the machine's
+memory, or half of what is left under the limits of the job, the container
+or \code{ulimit}. Elsewhere it is 8 GB. The option cannot lift it above two
+thirds of what \code{ulimit -v} or \code{ulimit -d} leaves.
 }
 }
 

@@ -38,7 +38,9 @@ ppads(x, ...)
   formula,
   data = NULL,
   ...,
+  family = "gaussian",
   weights = NULL,
+  offset = NULL,
   subset = NULL,
   na.action = getOption("na.action", "na.omit"),
   intercept = NULL
@@ -55,9 +57,10 @@ read in place. Missing and infinite values are errors.}
 argument is an error.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
-column. Two classes (a factor, text or logical) are fitted as 0 and 1.}
+column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
+\code{family = "binomial"} it may also have two columns.}
 
-\item{penalty}{\code{"l1"}, \code{"scad"} or \code{"mcp"}.}
+\item{penalty}{\code{"l1"} (or \code{"lasso"}), \code{"scad"} or \code{"mcp"}.}
 
 \item{lambda}{A numeric vector of values of at least 0, or \code{NULL} for a grid
 that is even on the log scale. It is sorted, largest first, and repeats are
@@ -66,7 +69,8 @@ dropped.}
 \item{nlambda}{A count, at most 10000: the length of the default grid.}
 
 \item{lambda.min.ratio}{A number between 0 and 1: the end of the default
-grid, relative to its start, the smallest lambda that selects nothing.}
+grid, relative to its start. Or \code{"auto"}, to end it where prediction stops
+improving.}
 
 \item{a}{A number: the concavity of SCAD (above 2, by default 3.7) or of MCP
 (above 1, by default 3).}
@@ -90,16 +94,24 @@ coefficients than this.}
 \item{algorithm}{A string. \code{"simplex"} follows the exact path.
 \code{"restarted"} is a proximal method for models with very many nonzeros.
 \code{"auto"} chooses between them along the path. \code{"ppa"}, \code{"pppa"} and
-\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025).}
+\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025), for the linear
+model only.}
 
-\item{blocks}{How the proximal algorithms split the columns: a number of
-blocks, from 1 to the number of columns, or a label for each column.}
+\item{blocks}{How the columns are split: a number of blocks of neighbouring
+columns, from 1 to the number of columns, or a label for each column. Only
+\code{"ipppa"} uses it. Each block then has its own step size, so the iterates
+depend on the blocks. \code{"pppa"} has one step size for all blocks, which
+makes it the same iteration as \code{"ppa"}, so it ignores \code{blocks}, as do the
+other algorithms. \code{blocks} never divides the work: the \code{threads} of
+\code{\link[=ppads_control]{ppads_control()}} do that on one machine, and \code{\link[=ppads_distribute]{ppads_distribute()}} on
+several.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
 \item{refit}{\code{TRUE} or \code{FALSE}: whether to add the Gauss-Dantzig selector,
-which is least squares on the variables selected at each lambda. The
-methods, HBIC and cross-validation then use the refitted models.}
+which is least squares, or maximum likelihood, on the variables selected at
+each lambda. The methods, HBIC and cross-validation then use the refitted
+models.}
 
 \item{threshold}{A number, at least 0: the refit leaves out the penalised
 variables whose coefficients are no larger than this in absolute value, on
@@ -108,55 +120,115 @@ the standardised scale.}
 \item{hbic.constant}{A number, at least 0. A larger one makes HBIC choose a
 smaller model.}
 
+\item{family}{\code{"gaussian"} for a linear model, \code{"binomial"} for a logistic
+one, or \code{"poisson"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}} with their
+default links mean the same.}
+
+\item{offset}{A numeric vector with a value for each row, such as the log of
+an exposure. It is added to the linear predictor.}
+
+\item{delta}{A number, at least 0: the allowance for errors in the
+predictors.}
+
+\item{exclude}{A vector of column numbers to leave out of every model.}
+
 \item{formula}{A formula with a response.}
 
 \item{data}{A data frame that holds the formula's variables.}
 
-\item{subset}{A logical or numeric vector: the rows to use. It may refer to
-the columns of \code{data}.}
+\item{subset}{A logical vector, or row numbers or names: the rows to use. It
+may refer to the columns of \code{data}.}
 
 \item{na.action}{A function, or its name: what to do with rows that have
-missing values. The default drops them, with their weights.}
+missing values. The default drops them, with their weights and offsets.}
 }
 \value{
-A list of class \code{"ppads"}, which holds no copy of \code{x}:
+A list of class \code{"ppads"}, which holds no copy of \code{x} (but see
+Formulas):
 \item{lambda}{The lambdas solved, in decreasing order.}
 \item{a0, beta}{The intercepts, and a sparse matrix of coefficients with a
 column for each lambda.}
-\item{df, rss, dev.ratio, hbic}{For each lambda: the number of nonzero
-coefficients, the weighted residual sum of squares, the share of the null
-deviance \code{nulldev} that is explained, and HBIC.}
+\item{df, resdev, dev.ratio, hbic}{For each lambda: the number of nonzero
+coefficients, the deviance, the share of the null deviance \code{nulldev} that
+is explained, and HBIC.}
+\item{rss}{For the linear model, the weighted residual sums of squares,
+which are its deviances.}
+\item{family, delta}{The family's name, and \code{delta}.}
 \item{dual}{A sparse matrix of dual solutions, on the standardised scale.}
 \item{gap, infeasibility, converged}{The certificate of each solution.}
 \item{iterations, algorithm}{The work done for each lambda, and by which
 algorithm.}
 \item{lambda.max}{The smallest lambda that selects nothing.}
-\item{stopped}{Why the path ended: \code{"complete"}, \code{"dfmax"} or
-\code{"saturated"}.}
+\item{stopped}{Why the path ended: \code{"complete"}, \code{"dfmax"},
+\code{"saturated"} or \code{"auto"}.}
 \item{mu, eta}{The values that \code{"ppa"}, \code{"pppa"} or \code{"ipppa"} used.}
-\item{refit}{With \code{refit = TRUE}, a list of \code{a0}, \code{beta}, \code{df}, \code{rss},
-\code{dev.ratio} and \code{hbic} for the refitted models.}
+\item{refit}{With \code{refit = TRUE}, a list of \code{a0}, \code{beta}, \code{df}, \code{resdev},
+\code{rss}, \code{dev.ratio} and \code{hbic} for the refitted models.}
 
 Its other elements serve the methods.
 }
 \description{
-Fits the Dantzig selector, or its SCAD or MCP version, for a sequence of
-lambdas, and certifies each solution.
+Fits a sparse linear, logistic or Poisson model by the Dantzig selector, or
+by its SCAD or MCP version, for a sequence of lambdas, and certifies each
+solution.
 }
 \details{
 With the predictors \eqn{X} and the response \eqn{y} centred and scaled as
-asked, each solution minimises \eqn{\sum_j w_j |b_j|} subject to
+asked, each linear model minimises \eqn{\sum_j w_j |b_j|} subject to
 \eqn{|x_j'(y - Xb)| / n \le \lambda w_j} for every \eqn{j}, where \eqn{w} is
 \code{penalty.factor}. A larger lambda gives a sparser model. SCAD and MCP start
 from that solution and solve it again with smaller \eqn{w_j} for the large
 coefficients (the local linear approximation), which removes their bias.
 
 Constant columns get the coefficient 0, except with \code{intercept = FALSE},
-where they are predictors like any other. The default path stops early once
-it explains 99.9\% of what both the mean and its first model leave
-unexplained. A \code{lambda} that you give is always solved, unless \code{dfmax} cuts
-the path.
+where they are predictors like any other. A solution need not be unique, as
+when some columns are combinations of others. Among columns that are copies
+of one another, the first is selected.
 }
+\section{Where the path ends}{
+
+The default grid runs from the smallest lambda that selects nothing down to
+\code{lambda.min.ratio} times that. It stops early once it explains 99.9\% of what
+both the mean and its first model leave unexplained. A \code{lambda} that you give
+is always solved, unless \code{dfmax} cuts the path.
+
+On noisy data, most of the time goes to the end of that grid, where the
+models are too large to be of use. With \code{lambda.min.ratio = "auto"} the grid
+has the same start and spacing, but ends once the prediction error has
+clearly passed its minimum. That may be long before the default end, or after
+it, so the path may have more than \code{nlambda} values. \code{\link[=ppads]{ppads()}} estimates the
+error by generalised cross-validation, and \code{\link[=cv.ppads]{cv.ppads()}} by its folds.
+}
+
+\section{Logistic and Poisson models}{
+
+With \code{family = "binomial"} or \code{"poisson"}, the residual \eqn{y - Xb} in the
+constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
+or mean count. This is the generalised Dantzig selector of James and
+Radchenko (2009). At lambda 0 it is the fit of \code{\link[=glm]{glm()}}, which does not exist
+if the predictors separate the classes.
+
+A binomial \code{y} holds two classes, of which the second is the success; or
+proportions, with the numbers of trials as \code{weights}; or it is a matrix
+\code{cbind(successes, failures)}. That is the order of \code{\link[=glm]{glm()}}, and the reverse
+of glmnet's. A Poisson \code{y} holds counts, which may be fractions.
+}
+
+\section{Measurement error}{
+
+Errors in the predictors make the true coefficients violate the constraints,
+so that variables enter only to make up for them. \code{delta} widens the bound
+from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j |b_j|}, on the
+standardised scale and without the intercept. This is the matrix uncertainty
+selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
+\code{delta} is multiplied by the root mean square of the fitted variances.
+
+Cross-validation cannot choose \code{delta}, because the rows that it holds out
+have the same errors. \code{\link[=plot.ppads]{plot(type = "delta")}} shows the number
+of selected variables against \code{delta}; the usual choice is where that curve
+levels off.
+}
+
 \section{The certificate}{
 
 Every solution is checked against all the constraints and against the dual
@@ -166,6 +238,11 @@ objectives. \code{converged} says that both are within the \code{tol} of
 \code{\link[=ppads_control]{ppads_control()}}. If any solution is not, there is one warning, of class
 \code{"ppads_not_converged"}. For SCAD and MCP the certificate is that of the last
 weighted problem.
+
+The constraints of a logistic or Poisson model are not linear.
+\code{infeasibility} refers to these true constraints, and \code{gap} to the linear
+program that approximates them at the solution. Together they prove a
+stationary point, which need not be the global minimum.
 
 \code{"ppa"}, \code{"pppa"} and \code{"ipppa"} use the stopping rule of Wu et al. (2025),
 which usually does not meet the certificate.
@@ -177,7 +254,11 @@ which usually does not meet the certificate.
 the lambda that minimises
 \deqn{\log(RSS) + C \, df \log(\log n) \log(p) / n,}{
   log(RSS) + C df log(log n) log(p) / n,}
-where \eqn{C} is \code{hbic.constant}, and \eqn{p} counts as at least 2.
+where \eqn{C} is \code{hbic.constant}, and \eqn{p} counts as at least 2. In
+logistic and Poisson models, the deviance divided by \eqn{n} takes the place
+of \eqn{\log(RSS)}. The scale of \code{weights} then matters, as it does in
+\code{\link[=glm]{glm()}}, and counts that vary more than Poisson counts do get too large a
+model.
 
 As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 falls without bound whatever the data. So the search covers models of up to
@@ -192,11 +273,33 @@ raise \code{hbic.constant}, set a \code{threshold}, or cross-validate.
 
 \section{Formulas}{
 
-Factors, interactions and transformations are coded as in \code{\link[=lm]{lm()}}, and
-\code{- 1} removes the intercept. \code{y ~ .} works for any number of columns. Text
-columns are taken as factors; it is an error if they look like numbers, have
-another value in every row, or have values that differ only in spaces.
-\code{penalty.factor} and \code{blocks} refer to the coded columns.
+Factors, interactions, transformations, dates and \code{offset()} terms are coded
+as in \code{\link[=lm]{lm()}}, and \code{- 1} removes the intercept. \code{y ~ .} works for any number
+of columns. \code{penalty.factor} and \code{blocks} refer to the coded columns, which
+come in the order of \code{lm()}. For the binomial family, the response may be
+\code{cbind(successes, failures)}.
+
+\code{weights}, \code{offset}, \code{subset} and \code{foldid} are looked for among the columns
+of \code{data}, and then where you wrote them. \code{predict()} computes an offset from
+the new data if it is an \code{offset()} term or a function of columns, such as
+\code{offset = log(time)}. Any other offset needs \code{newoffset}.
+
+Text columns are taken as factors. Since a file that was misread gives text
+or factors too, these columns are checked:
+\itemize{
+\item It is an error if text is mostly numbers with some other marks, such as
+\code{"n/a"} or \code{"1,200"}, has another value in every row, has values that
+differ only in spaces, or is in the wrong encoding.
+\item There is a warning, of class \code{"ppads_doubtful_categories"}, for a factor
+with any of those faults, for text that holds only numbers, for a blank
+level, and for levels that differ only in case or Unicode form.
+}
+
+A column that the formula wraps in \code{factor()} is taken as it is.
+
+Like a fit from \code{lm()}, the fit keeps the environment of its formula, so that
+the objects of the function where it was written are saved with it. It does
+not if every variable is simply a column of \code{data}, as in \code{y ~ .}.
 }
 
 \examples{
@@ -211,10 +314,21 @@ predict(fit, x[1:3, ], s = "hbic")
 cars <- ppads(mpg ~ wt * hp + factor(cyl), mtcars)
 coef(cars, s = 0.5)
 coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
+
+cases <- ppads(case ~ age + parity + induced + spontaneous, infert,
+  family = "binomial", lambda.min.ratio = "auto"
+)
+summary(cases)
 }
 \references{
 Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation
 when p is much larger than n. \emph{Annals of Statistics}, 35, 2313-2351.
+
+James, G. M. and Radchenko, P. (2009). A generalized Dantzig selector with
+shrinkage tuning. \emph{Biometrika}, 96, 323-337.
+
+Rosenbaum, M. and Tsybakov, A. B. (2010). Sparse recovery under matrix
+uncertainty. \emph{Annals of Statistics}, 38, 2620-2651.
 
 Wu, X., Chao, Y., Liang, R., Tang, S. and Zhang, Z. (2025). Feature
 splitting parallel algorithm for Dantzig selectors.

@@ -29,7 +29,8 @@
   y = NULL,
   data = NULL,
   weights = NULL,
-  penalty.factor = NULL
+  penalty.factor = NULL,
+  offset = NULL
 )
 
 \method{predict}{cv.ppads}(object, newx, s = "lambda.1se", ...)
@@ -47,8 +48,9 @@ makes the predictions that need it missing.}
 \item{s}{A numeric vector of lambdas; \code{NULL} for the whole path; \code{"hbic"};
 or, after cross-validation, \code{"lambda.1se"} or \code{"lambda.min"}.}
 
-\item{type}{A string: \code{"response"} for fitted values; \code{"class"} for the
-labels of a two-class response, cut at 0.5; \code{"coefficients"}; or
+\item{type}{A string: \code{"link"} for the linear predictor; \code{"response"} for the
+mean or the probability, which in a linear model is the same; \code{"class"} for
+the labels of a two-class response, cut at 0.5; \code{"coefficients"}; or
 \code{"nonzero"} for the positions of the selected variables.}
 
 \item{...}{For \code{predict()} and for a cross-validated fit, the arguments of
@@ -56,18 +58,22 @@ labels of a two-class response, cut at 0.5; \code{"coefficients"}; or
 
 \item{newdata}{Another name for \code{newx}.}
 
+\item{newoffset}{A numeric vector with a value for each row of \code{newx}, if the
+model was fitted with \code{offset}. An offset that a formula's fit computed
+from its \code{data} is computed from \code{newx} instead.}
+
 \item{exact}{\code{TRUE} or \code{FALSE}: whether to solve for \code{s}.}
 
-\item{refit}{\code{TRUE} or \code{FALSE}: whether to use least squares on the selected
-variables. The default is the \code{refit} of the fit.}
+\item{refit}{\code{TRUE} or \code{FALSE}: whether to refit the selected variables, as
+in \code{\link[=ppads]{ppads()}}. The default is the \code{refit} of the fit.}
 
 \item{threshold, hbic.constant}{Numbers, as in \code{\link[=ppads]{ppads()}}. The defaults are
 those of the fit.}
 
 \item{x, y, data}{The data that the model was fitted to.}
 
-\item{weights, penalty.factor}{Numeric vectors. glmnet needs them again; here
-they are optional, and must be those of the fit.}
+\item{weights, penalty.factor, offset}{Numeric vectors. glmnet needs them
+again; here they are optional, and must be those of the fit.}
 }
 \value{
 \code{coef()} gives a sparse matrix with the intercept in its first row,
@@ -82,13 +88,13 @@ lambda.
 \details{
 An \code{s} between two lambdas of the path is interpolated linearly, as in
 glmnet. A refitted model is not interpolated: it is that of the nearest
-lambda, or, if the data is given, least squares on the variables selected at
+lambda, or, if the data is given, a new refit of the variables selected at
 \code{s}. An \code{s} beyond the path gets the model at its end, with a warning, unless
 that is the empty model. \code{exact = TRUE} solves for \code{s} instead.
 
 A fit holds no copy of its data. So \code{exact = TRUE}, and a refit that
 \code{\link[=ppads]{ppads()}} did not make, need \code{x} and \code{y} again, or \code{data} for a formula. The
-weights and all other settings are remembered.
+weights, the offset and all other settings are remembered.
 }
 \examples{
 x <- as.matrix(mtcars[-1])
@@ -100,6 +106,7 @@ predict(fit, x[1:3, ], s = "hbic")
 predict(fit, s = "hbic", type = "nonzero")
 
 gearbox <- factor(mtcars$am, labels = c("automatic", "manual"))
-fit <- ppads(mtcars[c("wt", "qsec", "hp")], gearbox)
+fit <- ppads(mtcars[c("wt", "qsec", "hp")], gearbox, family = "binomial")
+predict(fit, mtcars[1:5, ], s = 0.05, type = "response")
 predict(fit, mtcars[1:5, ], s = 0.05, type = "class")
 }

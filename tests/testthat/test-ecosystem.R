@@ -45,6 +45,24 @@ test_that("caret tunes a regression", {
   expect_identical(caret::varImp(trained)$importance["x1", 1], 100)
 })
 
+test_that("caret has fitted values, and a grid that follows the settings", {
+  skip_if_not_installed("caret")
+  x <- 1000 * d$x
+  weights <- rep(c(1, 9), 20)
+  trained <- caret::train(
+    x, d$y,
+    method = ppads_caret(), tuneLength = 2, standardize = FALSE,
+    weights = weights, trControl = caret::trainControl("cv", index = list(1:30))
+  )
+  moments <- cov.wt(cbind(d$y, x), weights, method = "ML")$cov
+  expect_equal(trained$results$lambda, max(abs(moments[-1, 1])) * c(0.01, 0.1))
+  expect_equal(unname(fitted(trained)), unname(predict(trained, x)))
+  expect_equal(unname(residuals(trained)), d$y - unname(predict(trained, x)))
+  expect_refusal(
+    caret::train(x, d$y, method = ppads_caret(), offset = d$y), "`offset`"
+  )
+})
+
 test_that("caret tunes a classifier, with a formula and any penalty", {
   skip_if_not_installed("caret")
   frame <- transform(toy_frame(), y = factor(ifelse(y > 1, "high", "low")))
@@ -58,6 +76,7 @@ test_that("caret tunes a classifier, with a formula and any penalty", {
   direct <- ppads(y ~ ., frame, best$penalty, best$lambda)
   classes <- predict(direct, frame, type = "class")[, 1]
   expect_identical(as.character(predict(trained, frame)), classes)
+  expect_identical(as.character(fitted(trained)), classes)
   probabilities <- predict(trained, frame, type = "prob")
   expect_identical(probabilities$low > 0.5, classes == "low")
 })

@@ -24,6 +24,21 @@ test_that("the refit is least squares on the selected variables", {
   }
 })
 
+test_that("the refit keeps its accuracy on nearly collinear columns", {
+  x <- outer(seq(10, 11, length.out = 200), 1:4, `^`)
+  x <- cbind(x, copy = x[, 1], withr::with_seed(1, matrix(rnorm(400), 200)))
+  y <- drop(x %*% c(1, -2, 3, -1, 0, 1, 1)) + sin(1:200)
+  data <- check_data(x, y, NULL)
+  models <- list(a0 = c(0, 0), columns = 1:7, beta = cbind(1:7 != 4, 1:7 > 4))
+  refitted <- refit_models(models, data, path_settings(7), rep(1, 7), 0)
+  for (k in 1:2) {
+    reference <- lm(y ~ scale(x[, models$beta[, k]], scale = FALSE))
+    expected <- unname(replace(coef(reference), is.na(coef(reference)), 0))
+    expect_equal(refitted$beta[models$beta[, k], k], expected[-1])
+    expect_equal(refitted$deviance[k], deviance(reference), tolerance = 1e-10)
+  }
+})
+
 test_that("the threshold is on the standardised scale", {
   fit <- ppads(d$x, d$y, lambda = 0.01, refit = TRUE, threshold = 0.5)
   expect_gt(fit$df, 3)
