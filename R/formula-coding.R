@@ -1,4 +1,4 @@
-# From the variables of a formula to a numeric matrix, in the fit and afterwards.
+# From the variables of a formula to a numeric matrix, in a fit and after it.
 
 #' @param column Any object.
 #' @noRd

@@ -30,14 +30,15 @@ read_formula <- function(formula, columns, intercept) {
   check_variable_names(names(columns), c(all.vars(formula), dot))
   direct <- direct_columns(short[[3L]], dot)
   terms <- dot_terms(short, setdiff(dot, direct))
+  short <- without_response_term(short, terms)
   intercept <- check_formula_intercept(intercept, terms)
-  if (!intercept && length(direct)) {
+  if (!intercept) {
     # The first factor then keeps all its levels, which model.matrix() sees to.
     first <- Position(is_categorical, columns[direct], nomatch = 0L)
     direct <- setdiff(direct, direct[first])
-    terms <- dot_terms(short, setdiff(dot, direct))
   }
-  check_variables(terms, names(columns))
+  terms <- dot_terms(short, setdiff(dot, direct))
+  check_variables_exist(terms, names(columns))
   attr(terms, "intercept") <- as.integer(intercept)
   if (length(direct) == 0L) {
     return(list(formula = formula(terms), terms = terms, direct = direct))
@@ -61,6 +62,28 @@ dot_terms <- function(formula, names) {
   empty <- stats::setNames(rep(list(logical()), length(names)), names)
   # terms() warns of its own workings if `-` removes what is not a column.
   suppressWarnings(stats::terms(formula, data = as_frame(empty, 0L)))
+}
+
+#' Take the response out of a formula's predictors, as `lm()` does
+#'
+#' @param formula A formula with a response.
+#' @param terms Its terms object.
+#' @noRd
+without_response_term <- function(formula, terms) {
+  factors <- attr(terms, "factors")
+  involved <- if (length(factors)) factors[1L, ] > 0L
+  if (any(attr(terms, "order")[involved] > 1L)) {
+    refuse("`formula` has its response in an interaction.")
+  }
+  if (any(involved)) {
+    caution(
+      "`formula` has its response among the predictors, where it is left out.",
+      class = "ppads_response_dropped"
+    )
+    formula <- stats::formula(formula)
+    formula[[3L]] <- call("-", formula[[3L]], formula[[2L]])
+  }
+  formula
 }
 
 #' Whether a formula's right side only adds up some of the given names
@@ -244,16 +267,11 @@ check_variable_names <- function(names, used, arg = "data") {
 #' @param terms A terms object.
 #' @param names A character vector: the names of the data.
 #' @noRd
-check_variables <- function(terms, names) {
+check_variables_exist <- function(terms, names) {
   variables <- attr(terms, "variables")
   if ("." %in% setdiff(all.vars(variables), names) &&
         !exists(".", environment(terms))) {
     refuse("`formula` cannot have `.` inside a function call.")
-  }
-  # model.matrix() drops the response as a term of its own, with a warning.
-  factors <- attr(terms, "factors")
-  if (length(factors) && any(factors[1L, attr(terms, "order") > 1L] > 0L)) {
-    refuse("`formula` has its response in an interaction.")
   }
   symbols <- Filter(is.name, as.list(variables)[-1L])
   for (name in setdiff(vapply(symbols, as.character, ""), names)) {

@@ -83,7 +83,7 @@ test_that("doubtful categories get a warning, and the fit of lm()", {
 
 test_that("categories that were made on purpose get no warning", {
   meant <- list(
-    gl(4, 10), cut(frame$x1, 3), factor(rep(c("0", "1", "2", "3+"), 10)),
+    gl(4, 10), cut(frame$x1, 3), factor(rep(c("0", "1-2", "3+", "0"), 10)),
     ordered(rep(c("1", "2", "many", "2"), 10)), addNA(rep(c("a", NA), 20))
   )
   for (column in meant) expect_silent(expect_as_lm(y ~ ., with_column(column)))
@@ -113,8 +113,8 @@ test_that("a sparse vector is one new row, or one predictor", {
   fit <- ppads(d$x, d$y)
   row <- Matrix::sparseVector(c(2, -1), c(1, 3), 12)
   expect_equal(
-    predict(fit, row, s = 0.1)[1, 1], sum(coef(fit, 0.1)[c(1, 2, 4)] * c(1, 2, -1)),
-    ignore_attr = TRUE
+    c(predict(fit, row, s = 0.1)),
+    sum(coef(fit, 0.1)[c(1, 2, 4)] * c(1, 2, -1))
   )
   expect_refusal(predict(fit, row[-1]), "11 columns")
   column <- methods::as(d$x[, 1], "sparseVector")

@@ -1,5 +1,5 @@
-# Fits that version 0.1.0 made from `cars`, with the `predictions` that they gave
-# then, and their coefficients when `resolved` at lambda 0.1.
+# Fits that version 0.1.0 made from `cars`, with the `predictions` that they
+# gave then, and their coefficients when `resolved` at lambda 0.1.
 saved <- readRDS(test_path("fixtures", "formulas-format-1.rds"))
 cars <- transform(
   mtcars,

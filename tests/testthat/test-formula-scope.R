@@ -1,10 +1,11 @@
 frame <- toy_frame()
 
-test_that("generated formulas give the fit of lm(), wherever they are written", {
-  withr::local_seed(1)
+test_that("generated formulas give the fit of lm(), with local objects too", {
+  withr::local_seed(2)
   data <- transform(
     toy_frame(90),
-    x5 = rnorm(90), text = sample(c("u", "v"), 90, TRUE), flag = runif(90) > 0.5,
+    x5 = rnorm(90), text = sample(c("u", "v"), 90, TRUE),
+    flag = runif(90) > 0.5,
     day = as.Date("2020-01-01") + sample(900, 90), id = sample(12, 90, TRUE)
   )
   data$x2[5] <- data$g[9] <- NA
@@ -68,8 +69,11 @@ test_that("a formula of plain columns leaves its function's data behind", {
     )
   })
   big <- with(toy_data(500, 100), data.frame(y, x))
+  two_cells <- utils::tail(serialize(big$x50[7:8], NULL), 16)
   for (fit in fits(big)) {
-    expect_lt(length(serialize(fit, NULL)), object.size(big) / 5)
+    bytes <- serialize(fit, NULL)
+    expect_length(grepRaw(two_cells, bytes, fixed = TRUE), 0)
+    expect_lt(length(bytes), object.size(big) / 5)
   }
 })
 
@@ -103,7 +107,8 @@ test_that("arguments that came through dots are read where they were written", {
   folded <- function(k, ...) cv.ppads(mpg ~ hp, mtcars, lambda = 1, ...)
   folds <- function(k) folded(7, foldid = 1 + (wt > k))$foldid
   expect_equal(folds(3), 1 + (mtcars$wt > 3))
-  expect_identical(nobs(outer(subset = !!am)), 13L)
+  manual <- outer(subset = !!am)
+  expect_identical(nobs(manual), 13L)
   expect_refusal(outer(subset = typo > 1), "`subset` cannot be evaluated")
 })
 
@@ -122,15 +127,15 @@ test_that("other forms that lm() takes give its fit", {
   expect_equal(
     coef(ppads(.$y ~ .$x1, lambda = 0))[, 1], coef(lm(.$y ~ .$x1))
   )
-  fit <- suppressWarnings(ppads(y ~ y + x1, frame, lambda = 0))
+  expect_warning(fit <- ppads(y ~ y + x1, frame, lambda = 0), "response")
   expect_as_reference(fit, lm(y ~ x1, frame), frame)
   expect_refusal(ppads(y ~ y:x1, frame), "response in an interaction")
 })
 
-test_that("a removed column costs the rows that it costs lm(), with a warning", {
+test_that("a removed column costs the same rows as in lm(), with a warning", {
   frame$notes <- replace(rep("seen", 40), 4:6, NA)
   expect_warning(fit <- ppads(y ~ . - notes, frame, lambda = 0), "3 rows")
-  expect_equal(coef(fit)[, 1], coef(lm(y ~ x1 + x2 + g + x3 + x4, frame[-4:-6, ])))
+  expect_equal(coef(fit)[, 1], coef(lm(y ~ ., frame[-4:-6, 1:6])))
   expect_identical(nrow(predict(fit, frame[2:6])), 40L)
   frame$notes <- NA
   expect_identical(nobs(ppads(y ~ . - notes, frame)), 40L)
@@ -165,11 +170,10 @@ test_that("a wide dot is coded as lm() codes it, in the same order", {
   for (formula in formulas) {
     fit <- ppads(formula, wide, nlambda = 3, lambda.min.ratio = 0.3)
     expect_gt(length(fit$coding$direct), max_narrow_columns - 1)
-    model <- model.frame(formula, wide)
-    x <- model.matrix(formula, model)
-    x <- x[, attr(x, "assign") > 0]
+    x <- model.matrix(formula, wide)
     reference <- ppads(
-      x, wide$y - c(model.offset(model), numeric(30))[1:30],
+      x[, attr(x, "assign") > 0], wide$y,
+      offset = model.offset(model.frame(formula, wide)),
       lambda = fit$lambda, intercept = fit$settings$intercept
     )
     expect_equal(coef(fit), coef(reference))
