@@ -27,3 +27,41 @@ for (file in dir(test_path("fixtures"), "^format-", full.names = TRUE)) {
     expect_equal(as.vector(again), unname(coef(lm(mpg ~ ., mtcars))))
   })
 }
+
+test_that("format 1 answers every method as a new fit does", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))$fits
+  answers <- function(fit, data) {
+    with_data <- function(...) as.matrix(do.call(coef, c(list(fit, ...), data)))
+    newx <- data[[1]]
+    any_grid_end(list(
+      logLik(fit), deviance(fit), BIC(fit), tidy(fit), glance(fit)$nobs,
+      coef(fit, "hbic", hbic.constant = 2),
+      summary(fit)[c("heading", "lambda", "coefficients")],
+      predict(fit, newx, type = "link"), predict(fit, newx, type = "response"),
+      with_data(s = 0.7, exact = TRUE), with_data(s = "hbic", refit = TRUE),
+      with_data(s = 1, refit = TRUE, threshold = 0.5)
+    ))
+  }
+  withr::local_pdf(NULL)
+  for (name in names(saved)) {
+    old <- saved[[name]]
+    data <- list(data = cars)
+    if (name == "path") data <- list(x = x, y = mtcars$mpg)
+    expect_equal(answers(old, data), answers(any_grid_end(update(old)), data))
+    expect_silent(plot(old, "hbic"))
+  }
+  expect_identical(saved$cv$glmnet.fit, saved$cv$fit)
+})
+
+test_that("the migration keeps a weighted likelihood", {
+  fit <- ppads(x, mtcars$mpg, lambda = 0, weights = 0:31)
+  fit[c("family", "resdev", "loglik.constant")] <- NULL
+  fit$format_version <- 1L
+  expect_equal(AIC(fit), AIC(lm(mpg ~ ., mtcars, weights = 0:31)))
+})
+
+test_that("a fit from a later version is refused", {
+  fit <- ppads(x, mtcars$mpg)
+  fit$format_version <- 99L
+  expect_refusal(coef(fit), "later version")
+})
