@@ -5,8 +5,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
-use ppads_solver::Monitor;
 use ppads_solver::cluster::Link;
+use ppads_solver::monitor::Monitor;
 
 use crate::input::{bytes, field, number};
 
@@ -15,7 +15,7 @@ const WATCH_EVERY: Duration = Duration::from_millis(100);
 
 /// Why a call has no result.
 pub enum Failure {
-    Solver(ppads_solver::Error),
+    Solver(ppads_solver::error::Error),
     /// The system would not start the threads.
     Threads,
 }
@@ -23,17 +23,17 @@ pub enum Failure {
 /// What the pool sends to R's thread, which alone may call R.
 enum Event<T> {
     Round { requests: Vec<Option<Vec<u8>>>, replies: Sender<Vec<Vec<u8>>> },
-    Finished(ppads_solver::Result<T>),
+    Finished(ppads_solver::error::Result<T>),
 }
 
 struct Courier<T>(Sender<Event<T>>);
 
 impl<T: Send> Link for Courier<T> {
-    fn exchange(&self, requests: Vec<Option<Vec<u8>>>) -> ppads_solver::Result<Vec<Vec<u8>>> {
+    fn exchange(&self, requests: Vec<Option<Vec<u8>>>) -> ppads_solver::error::Result<Vec<Vec<u8>>> {
         let (replies, receiver) = mpsc::channel();
         // A round that fails is dropped unanswered. R holds the reason, and raises it afterwards.
         self.0.send(Event::Round { requests, replies }).ok();
-        receiver.recv().map_err(|_| ppads_solver::Error::Interrupted)
+        receiver.recv().map_err(|_| ppads_solver::error::Error::Interrupted)
     }
 }
 
@@ -61,7 +61,7 @@ impl Host {
     /// Runs `work`, which never touches R, and returns once every thread has left it.
     pub fn run<T: Send>(
         &self,
-        work: impl FnOnce(&Monitor, &dyn Link) -> ppads_solver::Result<T> + Send,
+        work: impl FnOnce(&Monitor, &dyn Link) -> ppads_solver::error::Result<T> + Send,
     ) -> std::result::Result<T, Failure> {
         // A pool for each call: rayon's global one would hang in a process forked by mclapply().
         let pool = rayon::ThreadPoolBuilder::new()
@@ -81,7 +81,11 @@ impl Host {
     }
 
     /// Returns the result of the work, or `None` if it panicked.
-    fn serve<T>(&self, events: Receiver<Event<T>>, monitor: &Monitor) -> Option<ppads_solver::Result<T>> {
+    fn serve<T>(
+        &self,
+        events: Receiver<Event<T>>,
+        monitor: &Monitor,
+    ) -> Option<ppads_solver::error::Result<T>> {
         let mut watched = Instant::now();
         loop {
             match events.recv_timeout(WATCH_EVERY.saturating_sub(watched.elapsed())) {

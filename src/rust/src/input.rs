@@ -3,9 +3,10 @@
 use std::ffi::c_void;
 
 use extendr_api::prelude::*;
-use ppads_solver::path::Recipe;
-use ppads_solver::regression::{Grid, Settings};
-use ppads_solver::{Algorithm, Baseline, Method, Penalty};
+use ppads_solver::models::Penalty;
+use ppads_solver::models::path::Recipe;
+use ppads_solver::models::regression::{Grid, Settings};
+use ppads_solver::program::{Algorithm, Baseline, Method};
 
 /// The algorithms by their names in R.
 pub const ALGORITHMS: [(&str, Algorithm); 14] = [

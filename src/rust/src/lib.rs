@@ -8,14 +8,13 @@ mod input;
 mod output;
 mod storage;
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
 use extendr_api::prelude::*;
 use ppads_solver::cluster::{self, Cluster, Worker};
 use ppads_solver::design::{Given, Joined};
-use ppads_solver::regression::{self, Response};
-use ppads_solver::{Problem, general};
+use ppads_solver::models::general;
+use ppads_solver::models::regression::{self, Response};
+use ppads_solver::numeric::each_in_parallel;
+use ppads_solver::program::Problem;
 
 use big_matrix::BigMatrix;
 use host::Host;
@@ -93,29 +92,6 @@ fn rust_solve_general(a: Robj, b: Robj, settings: List, host: List) -> List {
 #[extendr]
 fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
     BigMatrix::behind(&pointer, &shape).map(BigMatrix::file_bytes).into()
-}
-
-/// Maps `work` over `items` with at most one in hand per thread, which bounds the memory in use.
-fn each_in_parallel<T: Sync, R: Send + Sync>(
-    items: &[T],
-    work: impl Fn(&T) -> ppads_solver::Result<R> + Sync,
-) -> ppads_solver::Result<Vec<R>> {
-    let results: Vec<OnceLock<_>> = items.iter().map(|_| OnceLock::new()).collect();
-    let next = AtomicUsize::new(0);
-    rayon::scope(|scope| {
-        for _ in 0..rayon::current_num_threads().min(items.len()) {
-            scope.spawn(|_| {
-                loop {
-                    let at = next.fetch_add(1, Relaxed);
-                    if at >= items.len() || results[at].get_or_init(|| work(&items[at])).is_err() {
-                        next.store(items.len(), Relaxed);
-                        break;
-                    }
-                }
-            });
-        }
-    });
-    results.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
 extendr_module! {

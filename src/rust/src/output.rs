@@ -1,9 +1,11 @@
 //! Turning results into R lists.
 
 use extendr_api::prelude::*;
-use ppads_solver::general::FeasiblePath;
-use ppads_solver::regression::{Ending, Fit, Model};
-use ppads_solver::{Error, Method, Solution, SparseVector};
+use ppads_solver::error::Error;
+use ppads_solver::models::general::FeasiblePath;
+use ppads_solver::models::regression::{Ending, Fit, Model};
+use ppads_solver::numeric::SparseVector;
+use ppads_solver::program::{Method, Solution};
 
 use crate::host::Failure;
 use crate::input::ALGORITHMS;

@@ -3,9 +3,9 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::design::{Mixing, Observations};
-use crate::ppa::Feature;
-use crate::{Side, SparseVector};
+use crate::design::{Mixing, Observations, Side};
+use crate::numeric::SparseVector;
+use crate::solvers::ppa::Feature;
 
 /// A request about one path. Each variant's comment says what the reply is.
 #[derive(Serialize, Deserialize)]

@@ -15,8 +15,10 @@ use std::ops::Range;
 
 pub use worker::Worker;
 
-use crate::regression::{self, Fit, Response, Settings};
-use crate::{Algorithm, Error, Monitor, Result};
+use crate::error::{Error, Result};
+use crate::models::regression::{self, Fit, Response, Settings};
+use crate::monitor::Monitor;
+use crate::program::Algorithm;
 use remote::Remote;
 use rounds::Rounds;
 

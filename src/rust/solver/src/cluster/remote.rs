@@ -10,12 +10,13 @@ use super::message::{Opening, Request, Survey};
 use super::rounds::{Rounds, share, totals};
 use super::steps::RemoteSteps;
 use crate::design::{
-    Compressed, Cost, Design, Factored, Findings, Moments, Observations, Scan, View, Within,
+    Compressed, Cost, Design, Factored, Findings, Mixing, Moments, Observations, Scan, Summary, View, Within,
 };
-use crate::ppa::{Feature, Steps};
-use crate::regression::{Response, Settings};
-use crate::summary::Summary;
-use crate::{Monitor, Result, SparseVector};
+use crate::error::Result;
+use crate::models::regression::{Response, Settings};
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
+use crate::solvers::ppa::{Feature, Placement, Steps};
 
 /// The workers derive the limits of every scan, and the blocks of every sweep, from the settings
 /// that opened the path, so that nothing of length p travels with those requests.
@@ -98,6 +99,27 @@ impl<'a> Remote<'a> {
         work(&View::streaming(&storage, self.rows, &moments, &scales, self.monitor))
     }
 
+    /// As [`View::scan_images`], in one round.
+    fn scan_images(&self, scan: &Scan<'_>, images: Vec<Vec<f64>>, mixing: &Mixing) -> Result<Findings> {
+        let replies: Vec<Findings> = self.rounds.ask_all(|own| {
+            let probes = scan.probes.iter();
+            Request::Scan(Survey {
+                images: images.clone(),
+                mixing: mixing.clone(),
+                probes: probes
+                    .map(|probe| (probe.side, probe.level, share(&probe.overrides, &own)))
+                    .collect(),
+                wanted: scan.wanted,
+                least_level: scan.least_level,
+            })
+        })?;
+        let firsts = self.rounds.cluster.features.iter().map(|own| own.start);
+        let found = Findings::merged(firsts.zip(replies), scan.wanted);
+        let ranked = found.tightest.iter().flatten().map(|entry| entry.0).collect();
+        self.cache().review(ranked, scan.probes.iter().flat_map(|probe| &probe.point.indices).copied());
+        Ok(found)
+    }
+
     /// Z times each point. The points of the paper's algorithms can be dense, so missing columns
     /// are never fetched for this: the points go to the workers.
     fn images(&self, points: &[SparseVector]) -> Result<Vec<Vec<f64>>> {
@@ -140,24 +162,7 @@ impl Design for Remote<'_> {
 
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
         let Compressed { basis, mixing } = Compressed::new(scan.probes, &self.norms, self.cost.entry);
-        let images = self.images(&basis)?;
-        let replies: Vec<Findings> = self.rounds.ask_all(|own| {
-            let probes = scan.probes.iter();
-            Request::Scan(Survey {
-                images: images.clone(),
-                mixing: mixing.clone(),
-                probes: probes
-                    .map(|probe| (probe.side, probe.level, share(&probe.overrides, &own)))
-                    .collect(),
-                wanted: scan.wanted,
-                least_level: scan.least_level,
-            })
-        })?;
-        let firsts = self.rounds.cluster.features.iter().map(|own| own.start);
-        let found = Findings::merged(firsts.zip(replies), scan.wanted);
-        let ranked = found.tightest.iter().flatten().map(|entry| entry.0).collect();
-        self.cache().review(ranked, scan.probes.iter().flat_map(|probe| &probe.point.indices).copied());
-        Ok(found)
+        self.scan_images(scan, self.images(&basis)?, &mixing)
     }
 
     fn cost(&self) -> Cost {
@@ -182,14 +187,25 @@ impl Factored for Remote<'_> {
         Ok(self.images(std::slice::from_ref(point))?.remove(0))
     }
 
+    fn columns(&self, features: &[usize]) -> Result<Mat<f64>> {
+        let places: Vec<usize> = (0..features.len()).collect();
+        self.on_columns(features, self.fetch(features)?, |view| view.columns(&places))
+    }
+
+    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {
+        self.scan_images(scan, vectors, &Mixing::IDENTITY)
+    }
+
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>> {
         Ok(totals(self.rounds.ask_all(|_| Request::Outer {
             vectors: vectors.iter().map(|vector| vector.to_vec()).collect(),
             labels: within.map(|within| within.labels.to_vec()),
         })?))
     }
+}
 
-    fn iteration(&self, features: Vec<Feature>) -> Result<Box<dyn Steps + '_>> {
+impl Placement for Remote<'_> {
+    fn place(&self, features: Vec<Feature>) -> Result<Box<dyn Steps + '_>> {
         self.rounds.ask_all::<()>(|own| Request::Place(features[own].to_vec()))?;
         Ok(Box::new(RemoteSteps(self.rounds)))
     }

@@ -6,8 +6,9 @@ use serde::de::DeserializeOwned;
 
 use super::Cluster;
 use super::message::{Request, decode, encode};
-use crate::kernels::add_scaled;
-use crate::{Result, SparseVector};
+use crate::error::Result;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::add_scaled;
 
 /// The workers, as one path sees them.
 #[derive(Clone, Copy)]

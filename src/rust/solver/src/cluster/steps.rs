@@ -2,8 +2,8 @@
 
 use super::message::Request;
 use super::rounds::{Rounds, total, totals};
-use crate::Result;
-use crate::ppa::{Feature, PrimalStep, Steps};
+use crate::error::Result;
+use crate::solvers::ppa::{Feature, PrimalStep, Steps};
 
 pub struct RemoteSteps<'a>(pub Rounds<'a>);
 

@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use super::columns::OwnedColumn;
 use super::message::{Opening, Request, Survey, decode, encode};
-use crate::design::{Factored, Findings, Limits, Observations, Probe, Scan, Storage, View, Within};
-use crate::ppa::{Feature, Shard, Steps};
-use crate::summary::{Summary, measure};
-use crate::{Monitor, Result, SparseVector};
+use crate::design::{
+    Factored, Findings, Limits, Observations, Probe, Scan, Storage, Summary, View, Within, measure,
+};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
+use crate::solvers::ppa::{Feature, Shard, Steps};
 
 /// What a worker remembers between requests: its share of each open path.
 #[derive(Debug, Default)]

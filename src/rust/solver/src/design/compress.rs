@@ -9,11 +9,10 @@ use faer::{Accum, Par};
 use serde::{Deserialize, Serialize};
 
 use super::Probe;
-use crate::kernels::{add_scaled, dot};
-use crate::{Result, SparseVector};
-
-/// What may be left of a unit vector outside the basis: the rounding error of a product with it.
-const NEGLIGIBLE: f64 = 2e-14;
+use crate::error::Result;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::{add_scaled, dot};
+use crate::tolerance;
 
 /// The points of some probes, as combinations of a basis.
 pub struct Compressed {
@@ -34,7 +33,7 @@ impl Compressed {
         let spanned = if may_pay { Self::span(probes, norms, worthwhile_rank) } else { None };
         spanned.unwrap_or_else(|| Self {
             basis: probes.iter().map(|probe| probe.point.clone()).collect(),
-            mixing: Mixing(None),
+            mixing: Mixing::IDENTITY,
         })
     }
 
@@ -54,7 +53,7 @@ impl Compressed {
             let left = |q: usize| dot(&remainders[q], &remainders[q]).sqrt();
             let shares = (0..probes.len()).filter(|&q| sizes[q] > 0.0).map(|q| (q, left(q) / sizes[q]));
             let Some((largest, _)) =
-                shares.filter(|share| share.1 > NEGLIGIBLE).max_by(|a, b| a.1.total_cmp(&b.1))
+                shares.filter(|share| share.1 > tolerance::OUTSIDE_SPAN).max_by(|a, b| a.1.total_cmp(&b.1))
             else {
                 return Some(Self { basis, mixing: Mixing(Some(weights.concat())) });
             };
@@ -76,6 +75,8 @@ impl Compressed {
 }
 
 impl Mixing {
+    pub const IDENTITY: Self = Self(None);
+
     /// Fills `output` with one column per probe, given a way to `multiply` by the basis.
     pub fn expand(
         &self,

@@ -1,7 +1,7 @@
 //! A borrowed column-major matrix.
 
 use super::{Column, Storage};
-use crate::kernels::vectorised;
+use crate::numeric::kernels::vectorised;
 
 /// A type that a dense matrix can hold.
 pub trait Element: Copy + Sync {

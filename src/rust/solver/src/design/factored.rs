@@ -1,8 +1,10 @@
 //! What solvers may ask of Z without holding its columns.
 
-use super::{Design, View};
-use crate::ppa::{Feature, Shard, Steps};
-use crate::{Result, SparseVector};
+use faer::Mat;
+
+use super::{Design, Findings, Mixing, Scan, View};
+use crate::error::Result;
+use crate::numeric::SparseVector;
 
 /// A design with A = Z'Z, whose columns may lie on other machines. Each answer is a sum of
 /// n-vectors over the columns.
@@ -13,11 +15,14 @@ pub trait Factored: Design {
     /// `Z * point`.
     fn image(&self, point: &SparseVector) -> Result<Vec<f64>>;
 
+    /// `Z[, features]`.
+    fn columns(&self, features: &[usize]) -> Result<Mat<f64>>;
+
+    /// A scan in which probe k stands for `Z' vectors[k]`. Its point only names the features in use.
+    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings>;
+
     /// Z Z' times each vector; or, with `within`, the same over the columns of the vector's block.
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>>;
-
-    /// Places the state of the paper's iteration beside the columns.
-    fn iteration(&self, features: Vec<Feature>) -> Result<Box<dyn Steps + '_>>;
 }
 
 /// A block for each of some vectors.
@@ -38,6 +43,19 @@ impl Factored for View<'_> {
         View::image(self, point)
     }
 
+    fn columns(&self, features: &[usize]) -> Result<Mat<f64>> {
+        self.monitor().allow_doubles("the working columns", self.n_rows() as f64 * features.len() as f64)?;
+        let mut columns = Mat::zeros(self.n_rows(), features.len());
+        for (at, &j) in features.iter().enumerate() {
+            self.read(j, 1.0, columns.col_as_slice_mut(at));
+        }
+        Ok(columns)
+    }
+
+    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {
+        self.scan_images(scan, vectors, &Mixing::IDENTITY)
+    }
+
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>> {
         self.sweep(vectors, vectors.len(), &mut vec![(); self.n_features()], |j, (), products, factors| {
             match within {
@@ -49,9 +67,5 @@ impl Factored for View<'_> {
                 }
             }
         })
-    }
-
-    fn iteration(&self, features: Vec<Feature>) -> Result<Box<dyn Steps + '_>> {
-        Ok(Box::new(Shard { view: self, features }))
     }
 }

@@ -5,9 +5,11 @@ use std::borrow::Cow;
 use faer::prelude::*;
 
 use super::{Cost, Design, Findings, Scan};
-use crate::kernels::{self, GROUP};
-use crate::linalg::column;
-use crate::{Monitor, Result, SparseVector};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::{self, GROUP};
+use crate::numeric::linalg::column;
 
 /// A borrowed column-major A, which may be singular or indefinite.
 pub struct Given<'a> {

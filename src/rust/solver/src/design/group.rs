@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{Column, View};
-use crate::kernels::{self, GROUP};
+use crate::numeric::kernels::{self, GROUP};
 
 /// Vectors of length n, prepared for products with the columns of Z.
 pub struct Operands {

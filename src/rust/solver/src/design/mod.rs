@@ -13,6 +13,7 @@ mod moments;
 mod scan;
 mod sparse;
 mod storage;
+mod summary;
 mod sweep;
 mod view;
 
@@ -24,12 +25,15 @@ pub use factored::{Factored, Within};
 pub use given::Given;
 pub use joined::Joined;
 pub use moments::{Moments, Observations};
-pub use scan::{Findings, Limits, Probe, Scan};
+pub use scan::{Findings, Limits, Probe, Scan, Side};
 pub use sparse::Sparse;
 pub use storage::{Column, Storage};
+pub use summary::{Summary, measure};
 pub use view::View;
 
-use crate::{Error, Monitor, Result, SparseVector};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
 
 /// What the operations of a design cost, in entries read, for solvers that choose by counted work.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +92,7 @@ pub trait Design: Sync {
 
     /// `A[rows, columns]` with each feature divided by its norm, so that no entry exceeds 1.
     fn unit_gram(&self, rows: &[usize], columns: &[usize]) -> Result<Mat<f64>> {
-        self.monitor().allow_doubles("a block of X'X", rows.len() as f64 * columns.len() as f64)?;
+        self.monitor().allow_doubles("a part of X'X", rows.len() as f64 * columns.len() as f64)?;
         let mut gram = self.gram(rows, columns)?;
         let row_scales: Vec<f64> = rows.iter().map(|&i| 1.0 / self.unit(i)).collect();
         for (at, &j) in columns.iter().enumerate() {

@@ -4,13 +4,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Column, Storage};
-use crate::kernels::{self, reduce};
-use crate::{Error, Monitor, Result};
-
-/// A spread below this share of the mean is rounding error, as between 0.1 + 0.2 and 0.3.
-const CONSTANT: f64 = 4.0 * f64::EPSILON;
-/// Mean squares outside this range leave no room for products of columns.
-const SQUARES: std::ops::Range<f64> = 1e-280..1e280;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numeric::kernels::{self, reduce};
+use crate::tolerance;
 
 /// The rows of a regression: their weights and the centred response.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -35,7 +32,7 @@ impl Observations {
         let mut rows = Self { weights, response: response.to_vec(), mean: 0.0, intercept };
         if intercept {
             let (mean, square, _) = rows.summarise(response, rows.heaviest());
-            let constant = square.sqrt() <= CONSTANT * mean.abs();
+            let constant = square.sqrt() <= tolerance::CONSTANT_SPREAD * mean.abs();
             rows.mean = mean;
             rows.response.iter_mut().for_each(|y| *y = if constant { 0.0 } else { *y - mean });
         }
@@ -137,7 +134,7 @@ impl Moments {
             storage.read(column, 0.0, buffer);
             rows.summarise(buffer, origin_row)
         });
-        if !SQUARES.contains(&square) {
+        if !tolerance::USABLE_SQUARES.contains(&square) {
             let values = match stored {
                 Some(Column::Dense(values) | Column::Sparse { values, .. }) => values,
                 None => &buffer[..],
@@ -146,11 +143,15 @@ impl Moments {
                 return Err(Error::NonFinite { column });
             }
             let size = kernels::norm_max(values);
-            if square.abs() >= SQUARES.end || square.is_nan() || (size > 0.0 && size * size < 1e-240) {
+            if square.abs() >= tolerance::USABLE_SQUARES.end
+                || square.is_nan()
+                || (size > 0.0 && size * size < tolerance::TINY_SQUARE)
+            {
                 return Err(Error::ExtremeScale { column });
             }
         }
-        let varies = square >= SQUARES.start && square.sqrt() > CONSTANT * centre.abs();
+        let varies = square >= tolerance::USABLE_SQUARES.start
+            && square.sqrt() > tolerance::CONSTANT_SPREAD * centre.abs();
         Ok(if varies {
             Self { centre, spread: square.sqrt(), product }
         } else {

@@ -6,8 +6,28 @@ use faer::prelude::*;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::kernels::{larger, max_of, vectorised};
-use crate::{Monitor, Result, Side, SparseVector};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::{larger, max_of, vectorised};
+
+/// One of the two programs, and with it that program's constraints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Side {
+    Primal,
+    Dual,
+}
+
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Primal, Side::Dual];
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Primal => Self::Dual,
+            Self::Dual => Self::Primal,
+        }
+    }
+}
 
 /// The per-feature data of a problem.
 #[derive(Clone, Copy, Debug)]

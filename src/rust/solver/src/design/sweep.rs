@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::group::{Accumulator, Group, Operands};
 use super::{Design, View};
-use crate::Result;
-use crate::kernels::GROUP;
+use crate::error::Result;
+use crate::numeric::kernels::GROUP;
 
 /// The most threads that one sweep can use.
 const MOST_TILES: usize = 64;

@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use super::compress::{Compressed, Mixing};
 use super::group::{Accumulator, Group, Operands};
 use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage};
-use crate::kernels::GROUP;
-use crate::{Monitor, Result, SparseVector};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::GROUP;
 
 /// A column whose mean is at most this many spreads is centred after a product, at the cost of
 /// about one digit. Any other is centred before it, at the cost of a copy.

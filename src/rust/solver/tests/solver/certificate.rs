@@ -1,8 +1,9 @@
 use faer::MatRef;
 use ppads_solver::design::Given;
-use ppads_solver::{
-    Algorithm, Certificate, Claim, Monitor, Penalty, Problem, Solution, SparseVector, certify,
-};
+use ppads_solver::models::Penalty;
+use ppads_solver::monitor::Monitor;
+use ppads_solver::numeric::SparseVector;
+use ppads_solver::program::{Algorithm, Certificate, Claim, Problem, Solution, certify};
 
 use crate::reference::{Data, dot, settings};
 
@@ -60,8 +61,8 @@ fn an_inflated_dual_point_is_scaled_back() {
 #[test]
 fn free_features_are_projected_out_of_the_dual_point() {
     let (program, solution) = solved(Penalty::Scad { a: 3.7 });
-    let (free, _) = solution.instance.relief.iter().find(|entry| entry.1 == 0.0).unwrap();
-    assert!(solution.primal.len() > solution.instance.relief.len());
+    let (free, _) = solution.instance.weight_factors.iter().find(|entry| entry.1 == 0.0).unwrap();
+    assert!(solution.primal.len() > solution.instance.weight_factors.len());
     let dual = nudged(&solution.dual, free, 0.3);
     assert!(check(&program, Claim { dual: &dual, ..solution.claim() }).gap < 1e-12);
 }

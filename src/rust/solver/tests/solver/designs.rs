@@ -1,6 +1,8 @@
 use ppads_solver::design::{Dense, Sparse};
-use ppads_solver::regression::{Fit, Response, fit};
-use ppads_solver::{Algorithm, Error, Monitor};
+use ppads_solver::error::Error;
+use ppads_solver::models::regression::{Fit, Response, fit};
+use ppads_solver::monitor::Monitor;
+use ppads_solver::program::Algorithm;
 
 use crate::reference::{Data, Random, settings};
 

@@ -2,5 +2,6 @@
 
 mod certificate;
 mod designs;
+mod layers;
 mod paths;
 mod reference;

@@ -1,6 +1,9 @@
 use ppads_solver::design::Dense;
-use ppads_solver::regression::{Ending, Grid, Response, fit};
-use ppads_solver::{Algorithm, Error, Monitor, Penalty};
+use ppads_solver::error::Error;
+use ppads_solver::models::Penalty;
+use ppads_solver::models::regression::{Ending, Grid, Response, fit};
+use ppads_solver::monitor::Monitor;
+use ppads_solver::program::Algorithm;
 
 use crate::reference::{Data, optimality_error, settings};
 

@@ -1,9 +1,11 @@
 //! Seeded data, and the problem written out in full.
 
 use ppads_solver::design::{Dense, Storage};
-use ppads_solver::path::Recipe;
-use ppads_solver::regression::{Fit, Grid, Response, Settings, fit};
-use ppads_solver::{Algorithm, Method, Monitor, Penalty, Solution};
+use ppads_solver::models::Penalty;
+use ppads_solver::models::path::Recipe;
+use ppads_solver::models::regression::{Fit, Grid, Response, Settings, fit};
+use ppads_solver::monitor::Monitor;
+use ppads_solver::program::{Algorithm, Method, Solution};
 
 pub struct Random(pub u64);
 
@@ -77,7 +79,7 @@ pub fn optimality_error((a, c): &(Vec<f64>, Vec<f64>), solution: &Solution) -> f
     let (b, u) = (solution.primal.to_dense(p), solution.dual.to_dense(p));
     let (mut error, mut primal, mut dual) = (0.0_f64, 0.0, 0.0);
     for (j, column) in a.chunks(p).enumerate() {
-        let weight = solution.instance.relief.get(j).unwrap_or(1.0);
+        let weight = solution.instance.weight_factors.get(j).unwrap_or(1.0);
         error =
             error.max((c[j] - dot(column, &b)).abs() / lambda - weight).max(dot(column, &u).abs() - weight);
         primal += weight * b[j].abs();

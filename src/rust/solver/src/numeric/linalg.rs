@@ -1,0 +1,167 @@
+//! Dense products and solves that split their work in the same way for any number of threads.
+
+use faer::linalg::matmul::matmul;
+use faer::prelude::*;
+use faer::traits::ComplexField;
+use faer::{Accum, Par};
+
+use super::kernels::{self, GROUP};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::tolerance;
+
+/// A matrix-vector product of fewer entries is quicker than waking another thread.
+const SERIAL_ENTRIES: usize = 100_000;
+/// The same for the multiply-adds of a matrix product.
+const SERIAL_PRODUCT: usize = 4_000_000;
+/// The longest side of the part of a matrix product that is left whole, as faer packs it well.
+const PRODUCT_SIDE: usize = 384;
+
+/// A column of a column-major matrix.
+pub fn column<'a>(matrix: MatRef<'a, f64>, j: usize) -> &'a [f64] {
+    matrix.col(j).try_as_col_major().expect("columns are contiguous").as_slice()
+}
+
+/// The group of columns from `first` on, padded by repeating the last column.
+fn group<'a>(matrix: MatRef<'a, f64>, first: usize) -> [&'a [f64]; GROUP] {
+    std::array::from_fn(|c| column(matrix, (first + c).min(matrix.ncols() - 1)))
+}
+
+/// `output += matrix * vector`, for contiguous columns or contiguous rows.
+pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) {
+    let (rows, columns) = matrix.shape();
+    if rows == 0 || columns == 0 {
+        return;
+    }
+    let by_column = matrix.row_stride() == 1;
+    if rows * columns > SERIAL_ENTRIES && by_column && columns >= 4 * GROUP {
+        // Whole columns stream better than halves of them, which is worth a second sum.
+        let half = (columns / 2).next_multiple_of(GROUP);
+        let (left, right) = matrix.split_at_col(half);
+        let mut other = vec![0.0; rows];
+        rayon::join(
+            || add_product(output, left, &vector[..half]),
+            || add_product(&mut other, right, &vector[half..]),
+        );
+        kernels::add_scaled(output, 1.0, &other);
+    } else if by_column {
+        for (at, chunk) in vector.chunks(GROUP).enumerate() {
+            let factors = std::array::from_fn(|c| chunk.get(c).copied().unwrap_or(0.0));
+            kernels::accumulate(group(matrix, at * GROUP), [factors], [&mut *output]);
+        }
+    } else if rows * columns > SERIAL_ENTRIES && rows >= 4 * GROUP {
+        let half = (rows / 2).next_multiple_of(GROUP);
+        let ((top, bottom), (upper, lower)) = (matrix.split_at_row(half), output.split_at_mut(half));
+        rayon::join(|| add_product(upper, top, vector), || add_product(lower, bottom, vector));
+    } else {
+        for (at, chunk) in output.chunks_mut(GROUP).enumerate() {
+            let [sums] = kernels::dots(group(matrix.transpose(), at * GROUP), [vector]);
+            chunk.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
+        }
+    }
+}
+
+/// `output += factor * left * right`. Stops early, leaving `output` undefined, on an interrupt.
+pub fn add_matrix_product<T: ComplexField + Copy>(
+    output: MatMut<'_, T>,
+    factor: T,
+    left: MatRef<'_, T>,
+    right: MatRef<'_, T>,
+    monitor: &Monitor,
+) -> Result<()> {
+    monitor.check()?;
+    let (rows, columns) = output.shape();
+    if rows * columns * left.ncols() <= SERIAL_PRODUCT || rows.max(columns) <= PRODUCT_SIDE {
+        matmul(output, Accum::Add, left, right, factor, Par::Seq);
+        return Ok(());
+    }
+    let (first, second) = if columns >= rows {
+        let half = (columns / 2).next_multiple_of(8);
+        let (output, right) = (output.split_at_col_mut(half), right.split_at_col(half));
+        ((output.0, left, right.0), (output.1, left, right.1))
+    } else {
+        let half = (rows / 2).next_multiple_of(8);
+        let (output, left) = (output.split_at_row_mut(half), left.split_at_row(half));
+        ((output.0, left.0, right), (output.1, left.1, right))
+    };
+    let (first, second) = rayon::join(
+        || add_matrix_product(first.0, factor, first.1, first.2, monitor),
+        || add_matrix_product(second.0, factor, second.1, second.2, monitor),
+    );
+    first.and(second)
+}
+
+/// Columns eliminated between two matrix products, and between two checks for an interrupt.
+const PANEL: usize = 64;
+
+/// A largest well-conditioned square submatrix and its inverse.
+pub struct Inverted {
+    pub rows: Vec<usize>,
+    pub columns: Vec<usize>,
+    /// The inverse of `matrix[rows, columns]`.
+    pub inverse: Mat<f64>,
+}
+
+/// Gauss-Jordan elimination with row pivoting, taking the columns in their order and passing over
+/// those with no pivot above `tolerance`. faer's factorisations cannot be interrupted.
+pub fn invert_independent(matrix: MatRef<'_, f64>, tolerance: f64, monitor: &Monitor) -> Result<Inverted> {
+    let (height, width) = matrix.shape();
+    monitor.allow_doubles("a matrix inverse", 3.0 * height as f64 * width as f64)?;
+    let mut work = matrix.to_owned();
+    let mut taken = vec![false; height];
+    let (mut rows, mut columns) = (Vec::new(), Vec::new());
+    for start in (0..width).step_by(PANEL) {
+        let (end, done) = (width.min(start + PANEL), rows.len());
+        for j in start..end {
+            let size = |&i: &usize| work[(i, j)].abs();
+            let best = (0..height).filter(|&i| !taken[i]).max_by(|a, b| size(a).total_cmp(&size(b)));
+            if let Some(i) = best.filter(|i| size(i) > tolerance) {
+                exchange(&mut work, start..end, i, j);
+                taken[i] = true;
+                rows.push(i);
+                columns.push(j);
+            }
+        }
+        let (new_rows, new_columns) = (&rows[done..], &columns[done..]);
+        let change = Mat::from_fn(height, new_rows.len(), |i, at| {
+            work[(i, new_columns[at])] - f64::from(i == new_rows[at])
+        });
+        for outside in [0..start, end..width] {
+            let mut rest = work.as_mut().subcols_mut(outside.start, outside.len());
+            let pivot_rows = Mat::from_fn(new_rows.len(), rest.ncols(), |at, j| rest[(new_rows[at], j)]);
+            add_matrix_product(rest.rb_mut(), 1.0, change.as_ref(), pivot_rows.as_ref(), monitor)?;
+        }
+    }
+    let inverse = Mat::from_fn(rows.len(), rows.len(), |a, b| work[(rows[a], columns[b])]);
+    Ok(Inverted { rows, columns, inverse })
+}
+
+/// One Gauss-Jordan step on entry `(i, j)`, applied to the columns of `panel`.
+fn exchange(work: &mut Mat<f64>, panel: std::ops::Range<usize>, i: usize, j: usize) {
+    let pivot = work[(i, j)];
+    let mut step: Vec<f64> = work.col_as_slice(j).iter().map(|entry| -entry / pivot).collect();
+    step[i] = 1.0 / pivot;
+    for other in panel.filter(|&other| other != j) {
+        let factor = std::mem::take(&mut work[(i, other)]);
+        kernels::add_scaled(work.col_as_slice_mut(other), factor, &step);
+    }
+    work.col_as_slice_mut(j).copy_from_slice(&step);
+}
+
+/// A solution of `matrix * x = right_side` that is zero on the columns which depend on earlier ones.
+/// `matrix` has entries of at most about 1.
+pub fn solve_dependent(matrix: MatRef<'_, f64>, right_side: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
+    let Inverted { rows, columns, inverse } =
+        invert_independent(matrix, tolerance::DEPENDENT_PIVOT, monitor)?;
+    let mut solution = vec![0.0; matrix.ncols()];
+    // The later rounds refine, since an explicit inverse is not backward stable.
+    for _ in 0..3 {
+        let mut fitted = vec![0.0; right_side.len()];
+        add_product(&mut fitted, matrix, &solution);
+        let residual: Vec<f64> = rows.iter().map(|&i| right_side[i] - fitted[i]).collect();
+        let mut step = vec![0.0; rows.len()];
+        add_product(&mut step, inverse.as_ref(), &residual);
+        columns.iter().zip(step).for_each(|(&j, step)| solution[j] += step);
+    }
+    Ok(solution)
+}

@@ -1,0 +1,10 @@
+//! Arithmetic that knows nothing of regression.
+
+pub(crate) mod kernels;
+pub(crate) mod linalg;
+mod parallel;
+mod sparse_vector;
+pub(crate) mod spectrum;
+
+pub use parallel::each_in_parallel;
+pub use sparse_vector::SparseVector;

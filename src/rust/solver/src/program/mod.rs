@@ -1,0 +1,14 @@
+//! The linear program, its solutions, their certificate, and what a solver must do.
+
+mod certificate;
+mod method;
+mod problem;
+mod solution;
+mod solver;
+
+pub use certificate::{Certificate, Claim, Verdict, certify, certify_all};
+pub use method::{Algorithm, Baseline, Method, StepSizes};
+pub use problem::{Instance, Problem};
+pub(crate) use solution::Resume;
+pub use solution::Solution;
+pub(crate) use solver::{Job, Solver};

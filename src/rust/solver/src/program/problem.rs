@@ -1,0 +1,108 @@
+//! The linear program that every fit reduces to.
+//!
+//! ```text
+//! primal   minimise  sum_j cost_j |b_j|                 subject to |c - A b|_j <= lambda bound_j
+//! dual     maximise  c'u - lambda sum_j bound_j |u_j|   subject to |A u|_j     <= cost_j
+//! ```
+//!
+//! In a regression both weights are the penalty factors. An infinite cost fixes a coefficient at
+//! zero, and an infinite bound drops a constraint.
+
+use crate::design::{Design, Limits, Probe, Scan, Side};
+use crate::error::Result;
+use crate::numeric::linalg::solve_dependent;
+use crate::numeric::{SparseVector, kernels};
+use crate::tolerance;
+
+/// One program of a problem: a lambda, and the weights of an LLA step.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Instance {
+    pub lambda: f64,
+    /// What an LLA step leaves, in [0, 1), of both weights of the listed features.
+    pub weight_factors: SparseVector,
+}
+
+impl Instance {
+    /// The instance with the problem's own weights.
+    pub fn plain(lambda: f64) -> Self {
+        Self { lambda, weight_factors: SparseVector::default() }
+    }
+
+    /// The multiple of the weights that bounds the constraints of `side`.
+    pub fn level(&self, side: Side) -> f64 {
+        if side == Side::Primal { self.lambda } else { 1.0 }
+    }
+}
+
+/// The data that all lambdas share.
+pub struct Problem<'a> {
+    pub design: &'a dyn Design,
+    pub limits: Limits<'a>,
+    /// By [`Side`]: the features whose weight is zero.
+    pub unweighted: [Vec<usize>; 2],
+    /// The smallest lambda at which every weighted coefficient is zero. If the two sides have
+    /// different unweighted features, it is only a place to start from.
+    pub lambda_max: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(design: &'a dyn Design, target: &'a [f64], bound: &'a [f64], cost: &'a [f64]) -> Result<Self> {
+        let weights = [bound, cost];
+        let unweighted = weights.map(|weights| (0..weights.len()).filter(|&j| weights[j] == 0.0).collect());
+        let lambda_max = kernels::max_of([target, bound], |[c, w]| if w > 0.0 { c.abs() / w } else { 0.0 });
+        let mut problem = Self { design, limits: Limits { target, weights }, unweighted, lambda_max };
+        let [tight, free] = &problem.unweighted;
+        if !free.is_empty() && tight == free {
+            let values: Vec<f64> = free.iter().map(|&j| target[j]).collect();
+            let point = problem.solve_on(free, &values)?;
+            let probes =
+                [Probe { side: Side::Primal, point: &point, level: 1.0, overrides: SparseVector::default() }];
+            let found = design.scan(&Scan {
+                limits: problem.limits,
+                probes: &probes,
+                wanted: 1,
+                least_level: 0.0,
+            })?;
+            let left = found.tightest[0].first().map_or(0.0, |tightest| tightest.1);
+            // What is left after an exact fit is rounding error, and no base for a grid.
+            problem.lambda_max = if left > tolerance::EXACT_FIT * lambda_max { left } else { 0.0 };
+        }
+        Ok(problem)
+    }
+
+    /// The weight of the constraint of `feature` on `side`.
+    pub fn weight(&self, side: Side, instance: &Instance, feature: usize) -> f64 {
+        self.limits.weights[side as usize][feature] * instance.weight_factors.get(feature).unwrap_or(1.0)
+    }
+
+    /// The weights that `instance` changes on `side`.
+    pub fn changed_weights(&self, side: Side, instance: &Instance) -> SparseVector {
+        instance
+            .weight_factors
+            .iter()
+            .map(|(j, factor)| (j, factor * self.limits.weights[side as usize][j]))
+            .collect()
+    }
+
+    /// The weighted l1 norm of `point`, with the weights of `side`.
+    pub fn weighted_norm(&self, side: Side, instance: &Instance, point: &SparseVector) -> f64 {
+        point.iter().map(|(j, value)| self.weight(side, instance, j) * value.abs()).sum()
+    }
+
+    /// What infeasibility is measured against: lambda, or the top of the path when that is zero.
+    pub fn reference_level(&self, lambda: f64) -> f64 {
+        let positive = [lambda, self.lambda_max].into_iter().find(|&level| level > 0.0);
+        positive.unwrap_or_else(|| kernels::norm_max(self.limits.target).max(f64::MIN_POSITIVE))
+    }
+
+    /// A point x on `features` with `A[features, features] x = values`.
+    pub fn solve_on(&self, features: &[usize], values: &[f64]) -> Result<SparseVector> {
+        let design = self.design;
+        let gram = design.unit_gram(features, features)?;
+        let scaled: Vec<f64> =
+            features.iter().zip(values).map(|(&j, value)| value / design.unit(j)).collect();
+        let solution = solve_dependent(gram.as_ref(), &scaled, design.monitor())?;
+        let entries = features.iter().zip(solution).filter(|entry| entry.1 != 0.0);
+        Ok(entries.map(|(&j, value)| (j, value / design.unit(j))).collect())
+    }
+}

@@ -1,0 +1,26 @@
+//! The one interface of all algorithms.
+
+use super::{Instance, Solution, StepSizes};
+use crate::error::Result;
+
+/// An instance to solve, and where it stands in a path.
+#[derive(Clone, Debug)]
+pub(crate) struct Job<'a> {
+    pub instance: Instance,
+    /// 0 for the l1 problem, then the number of the LLA step.
+    pub stage: usize,
+    /// The solution of the stage before, at the same lambda.
+    pub start: Option<&'a Solution>,
+}
+
+/// An algorithm at work on one problem. It remembers its last solution as a warm start.
+pub(crate) trait Solver: Send {
+    /// Solves the first of `jobs`, and as many of the next as can share its passes over X.
+    /// The jobs have one stage and decreasing lambdas.
+    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>>;
+
+    /// The step sizes of the paper's algorithms.
+    fn step_sizes(&self) -> Option<StepSizes> {
+        None
+    }
+}

@@ -1,0 +1,40 @@
+//! The algorithms, and the choice among them.
+
+mod auto;
+mod baselines;
+pub(crate) mod ppa;
+mod restarted;
+pub(crate) mod simplex;
+
+use auto::Auto;
+use ppa::{Placement, Ppa};
+use restarted::Restarted;
+use simplex::Simplex;
+
+use crate::error::Result;
+use crate::program::{Algorithm, Method, Problem, Solver};
+
+/// Starts the algorithm of `method` on `problem`.
+pub(crate) fn start<'a>(problem: &'a Problem<'a>, method: &'a Method) -> Result<Box<dyn Solver + 'a>> {
+    start_placed(problem, method, None)
+}
+
+/// As [`start`]. A design with no view of its columns needs a `placement` for the paper's algorithms.
+pub(crate) fn start_placed<'a>(
+    problem: &'a Problem<'a>,
+    method: &'a Method,
+    placement: Option<&'a dyn Placement>,
+) -> Result<Box<dyn Solver + 'a>> {
+    Ok(match method.algorithm {
+        Algorithm::Auto => Box::new(Auto::new(problem, method)),
+        Algorithm::Simplex => Box::new(Simplex::new(problem, method.max_iterations)),
+        Algorithm::Restarted => Box::new(Restarted::new(problem, method)?),
+        Algorithm::Ppa | Algorithm::ParallelPpa | Algorithm::ImprovedPpa | Algorithm::Baseline(_) => {
+            let placement = match placement {
+                Some(placement) => placement,
+                None => problem.design.view()?,
+            };
+            Box::new(Ppa::new(problem, method, placement)?)
+        }
+    })
+}

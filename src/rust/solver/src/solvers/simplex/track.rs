@@ -1,0 +1,254 @@
+//! Following a path inside a working set, and checking it against all p features in batches.
+
+use super::Progress;
+use super::basis::{Basis, guess_basis};
+use super::homotopy::{Allowance, Outcome};
+use super::selection::{Selection, spare, wanted};
+use super::tableau::Tableau;
+use crate::design::Side;
+use crate::error::{Error, Result};
+use crate::numeric::SparseVector;
+use crate::program::{Algorithm, Instance, Job, Problem, Resume, Solution, certify_all};
+
+/// The longest step in lambda over which one working set is trusted; longer ones get waypoints.
+pub const LONGEST_STEP: f64 = 0.88;
+/// The step between waypoints.
+const STRIDE: f64 = 0.95;
+/// Below this share of lambda_max the path hardly bends, and needs no waypoints.
+const LAST_WAYPOINT: f64 = 1e-4;
+/// A certificate this good needs no second look at the working set.
+const EXACT: f64 = 1e-10;
+/// The most lambdas in one scan.
+const MOST_PENDING: usize = 128;
+/// A batch of more lambdas is scouted before it is scanned.
+const LONG_BATCH: usize = 24;
+
+/// A tableau, and where on the path it stands.
+pub struct Track<'a> {
+    tableau: Tableau<'a>,
+    pub lambda: f64,
+    /// The pivots that earlier solutions have been charged with.
+    reported: usize,
+    /// The work and pivots of the last step down the path.
+    step: (f64, usize),
+    selection: Selection,
+}
+
+/// A point that awaits its check.
+struct Pending {
+    solution: Solution,
+    is_waypoint: bool,
+    /// Whether its solve was cut short, so that more features would not help.
+    cut_short: bool,
+    /// The size of the working set at the time, which later points of the batch can raise.
+    n_members: usize,
+}
+
+impl<'a> Track<'a> {
+    /// A track at the top of the path, or at `start`.
+    pub fn new(problem: &'a Problem<'a>, start: Option<&Solution>) -> Result<Self> {
+        let tableau = Tableau::new(problem);
+        let mut track = Self {
+            tableau,
+            lambda: problem.lambda_max,
+            reported: 0,
+            step: (0.0, 0),
+            selection: Selection::default(),
+        };
+        match start {
+            Some(start) => track.restart(start)?,
+            None => {
+                track.survey(&Solution::zero(&Instance::plain(problem.lambda_max), Algorithm::Simplex))?
+            }
+        }
+        Ok(track)
+    }
+
+    /// Moves to the basis of `start`, or to a guess at it if another algorithm found that.
+    pub fn restart(&mut self, start: &Solution) -> Result<()> {
+        self.return_to(start)?;
+        self.survey(start)
+    }
+
+    fn return_to(&mut self, solution: &Solution) -> Result<()> {
+        self.lambda = solution.instance.lambda;
+        match solution.resume.get::<Basis>() {
+            Some(basis) => self.tableau.load(basis, false),
+            _ => self.tableau.load(&guess_basis(self.tableau.problem, solution), true),
+        }
+    }
+
+    fn survey(&mut self, solution: &Solution) -> Result<()> {
+        self.selection.tightest =
+            certify_all(self.tableau.problem, &[solution.claim()], wanted(&self.tableau))?.tightest;
+        Ok(())
+    }
+
+    /// Solves the first of `jobs` and some that follow, unless the first needs more than `budget`.
+    pub fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
+        let mut work_limit = self.tableau.work + budget;
+        loop {
+            let to_go = waypoints(self.lambda, jobs[0].instance.lambda, self.tableau.problem.lambda_max) + 1;
+            let predicted =
+                if self.lambda == jobs[0].instance.lambda { 0.0 } else { to_go as f64 * self.step.0 };
+            if predicted > budget || self.tableau.work >= work_limit {
+                return Ok(Progress::TooCostly(Box::new(self.solution(&Instance::plain(self.lambda)))));
+            }
+            self.selection.apply(&mut self.tableau)?;
+            let from = self.lambda;
+            let pending = self.run_ahead(jobs, max_pivots, work_limit)?;
+            let solved = self.verify(pending)?;
+            if !solved.is_empty() {
+                return Ok(Progress::Solved(solved));
+            } else if self.lambda < from && self.tableau.work < work_limit {
+                // What is spent is spent: only the work ahead counts against the budget.
+                work_limit = self.tableau.work + budget;
+            }
+        }
+    }
+
+    /// Pivots down the path for about the cost of the scan that must follow, or until a quarter of the
+    /// spare members may be used up.
+    fn run_ahead(
+        &mut self,
+        jobs: &[Job<'_>],
+        max_pivots: Option<usize>,
+        work_limit: f64,
+    ) -> Result<Vec<Pending>> {
+        let problem = self.tableau.problem;
+        let last_work = self.tableau.work + 3.0 * problem.design.cost().scan;
+        let last_pivot = self.tableau.pivots + spare(&self.tableau) / 4;
+        let mut pending: Vec<Pending> = Vec::new();
+        let mut done = 0;
+        while done < jobs.len().min(MOST_PENDING) {
+            let before = (self.tableau.work, self.tableau.pivots);
+            if !pending.is_empty()
+                && (before.0 + self.step.0 > last_work || before.1 + self.step.1 > last_pivot)
+            {
+                break;
+            }
+            let job = &jobs[done].instance;
+            let is_waypoint = waypoints(self.lambda, job.lambda, problem.lambda_max) > 0;
+            let lambda = if is_waypoint { STRIDE * self.lambda.min(problem.lambda_max) } else { job.lambda };
+            let instance = Instance { lambda, ..job.clone() };
+            let pivots = max_pivots.map(|most| self.reported.saturating_add(most));
+            let last_sound = self.tableau.basis();
+            let cut_short = match self.solve(&instance, pivots, work_limit) {
+                // The points so far stand; the next call meets the error again.
+                Err(Error::Infeasible { .. }) if done > 0 => break,
+                outcome => outcome?,
+            };
+            if cut_short && max_pivots.is_none() && self.tableau.work < work_limit {
+                // No limit stopped it, so the path has left double precision: stay where it had not.
+                self.tableau.load(&last_sound, false)?;
+            }
+            if instance.lambda != self.lambda {
+                self.step = (self.tableau.work - before.0, self.tableau.pivots - before.1);
+            }
+            self.lambda = instance.lambda;
+            if self.tableau.work >= work_limit {
+                break;
+            }
+            if pending.last().is_some_and(|point| point.is_waypoint) {
+                pending.pop();
+            }
+            pending.push(Pending {
+                solution: self.solution(&instance),
+                is_waypoint,
+                cut_short,
+                n_members: self.tableau.n_members(),
+            });
+            if !is_waypoint {
+                done += 1;
+                self.reported = self.tableau.pivots;
+            }
+        }
+        Ok(pending)
+    }
+
+    /// Solves `instance` on the working set. Returns whether that was cut short.
+    fn solve(&mut self, instance: &Instance, pivots: Option<usize>, work: f64) -> Result<bool> {
+        // The default is far more than a step needs; it is there so that no input can hang.
+        let pivots = pivots.unwrap_or(self.tableau.pivots + 200 * wanted(&self.tableau));
+        let mut allowance = Allowance { pivots, work, trusting: false };
+        loop {
+            self.tableau.aim(instance)?;
+            match self.tableau.optimise(allowance)? {
+                Outcome::Optimal => return Ok(false),
+                Outcome::CutShort => return Ok(true),
+                Outcome::Infeasible(ray) => allowance.trusting = !self.widen(instance, &ray)?,
+            }
+        }
+    }
+
+    /// Adds variables that may refute `ray`. Returns false if it is only rounding error.
+    fn widen(&mut self, instance: &Instance, ray: &SparseVector) -> Result<bool> {
+        let problem = self.tableau.problem;
+        // For a semidefinite A, a ray that is null on its own support is null everywhere.
+        if self.tableau.extend(Side::Dual, ray.indices.iter().copied())? > 0 {
+            return Ok(true);
+        } else if problem.design.always_feasible() {
+            return Ok(false);
+        } else if self.tableau.extend(Side::Dual, 0..problem.design.n_features())? > 0 {
+            return Ok(true);
+        }
+        let gain = ray.dot(problem.limits.target).abs();
+        let noise = 1e-11 * ray.iter().map(|(j, rate)| (rate * problem.limits.target[j]).abs()).sum::<f64>();
+        let price = problem.weighted_norm(Side::Primal, instance, ray);
+        if gain > instance.lambda * price + noise {
+            Err(Error::Infeasible { below: gain / price })
+        } else {
+            Ok(false)
+        }
+    }
+
+    fn solution(&self, instance: &Instance) -> Solution {
+        let [primal, dual] = Side::BOTH.map(|side| self.tableau.point(side));
+        Solution {
+            iterations: self.tableau.pivots - self.reported,
+            resume: Resume::new(self.tableau.basis()),
+            ..Solution::new(instance, primal, dual, Algorithm::Simplex)
+        }
+    }
+
+    /// Returns the leading points that hold over all p features, and goes back to the first that does not.
+    fn verify(&mut self, mut pending: Vec<Pending>) -> Result<Vec<Solution>> {
+        let count = pending.len();
+        // The last point alone shows most of what a long batch lacks, for a fraction of the work.
+        let mut flawed =
+            (count > LONG_BATCH && self.first_flawed(&mut pending[count - 1..])?.is_some()).then_some(0);
+        if flawed.is_none() && count > 0 {
+            flawed = self.first_flawed(&mut pending)?.filter(|&at| !pending[at].is_waypoint);
+            self.selection.may_prune = flawed.is_none();
+        }
+        if let Some(at) = flawed {
+            let solution = &pending[at].solution;
+            if at + 1 < count || self.lambda != solution.instance.lambda {
+                self.return_to(solution)?;
+            }
+            self.reported = self.tableau.pivots - solution.iterations;
+            pending.truncate(at);
+        }
+        Ok(pending.into_iter().filter(|point| !point.is_waypoint).map(|point| point.solution).collect())
+    }
+
+    /// Certifies the points, and finds the first that a larger working set could improve.
+    fn first_flawed(&mut self, pending: &mut [Pending]) -> Result<Option<usize>> {
+        let claims: Vec<_> = pending.iter().map(|point| point.solution.claim()).collect();
+        let verdict = certify_all(self.tableau.problem, &claims, wanted(&self.tableau))?;
+        for (point, certificate) in pending.iter_mut().zip(verdict.certificates) {
+            point.solution.certificate = certificate;
+        }
+        self.selection.tightest = verdict.tightest;
+        let lacks_some = self.selection.lacks_broken(&self.tableau, 0.1 * EXACT);
+        let can_improve =
+            |point: &Pending| (lacks_some || point.n_members < self.tableau.n_members()) && !point.cut_short;
+        Ok(pending.iter().position(|point| point.solution.certificate.error() > EXACT && can_improve(point)))
+    }
+}
+
+/// The number of waypoints between two lambdas.
+fn waypoints(from: f64, to: f64, lambda_max: f64) -> usize {
+    let step = to.max(LAST_WAYPOINT * lambda_max) / from.min(lambda_max);
+    ((step / LONGEST_STEP).ln() / STRIDE.ln()).ceil() as usize
+}
