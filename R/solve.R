@@ -131,11 +131,12 @@ check_finite_matrix <- function(value, arg) {
 #' Check `A`, and average away an asymmetry that is only rounding error
 #'
 #' @param a Any object.
+#' @param arg A string: the argument's name.
 #' @noRd
-check_symmetric <- function(a) {
-  a <- check_finite_matrix(a, "A")
+check_symmetric <- function(a, arg = "A") {
+  a <- check_finite_matrix(a, arg)
   if (nrow(a) != ncol(a)) {
-    refuse("`A` must be square, but is ", nrow(a), " by ", ncol(a), ".")
+    refuse("`", arg, "` must be square, but is ", nrow(a), " by ", ncol(a), ".")
   }
   skew <- abs(t(a) - a)
   if (max(skew) == 0) {
@@ -147,8 +148,9 @@ check_symmetric <- function(a) {
   if (!is.na(worst)) {
     at <- arrayInd(worst, dim(a))
     refuse(
-      "`A` must be symmetric, but A[", at[1L], ", ", at[2L], "] differs from ",
-      "A[", at[2L], ", ", at[1L], "] by ", signif(skew[worst], 3L), "."
+      "`", arg, "` must be symmetric, but ", arg, "[", at[1L], ", ", at[2L],
+      "] differs from ", arg, "[", at[2L], ", ", at[1L], "] by ",
+      signif(skew[worst], 3L), "."
     )
   }
   a / 2 + t(a) / 2
