@@ -9,7 +9,7 @@
 new_predictions <- function(fit, models, newx) {
   offset <- NULL
   if (!is.null(fit$coding)) {
-    recoded <- recoded_newx(current_coding(fit$coding), newx)
+    recoded <- recoded_newx(fit$coding, newx)
     x <- recoded$x
     offset <- recoded$offset
     if (ncol(x) != fit$dim[2L]) refuse_width(fit, ncol(x))

@@ -21,7 +21,7 @@ original_data <- function(fit, x, y, data) {
     return(NULL)
   }
   if (!is.null(data) && !is.null(fit$coding)) {
-    model <- recoded_data(current_coding(fit$coding), data)
+    model <- recoded_data(fit$coding, data)
     return(original_data(fit, model$x, model$y, NULL))
   }
   if (is.null(x) || is.null(y)) {
