@@ -90,8 +90,9 @@ least_squares_refitter <- function(problem) {
   # Rotating the rows changes no least-squares fit. So one QR decomposition,
   # which keeps every column in its place, shortens them for all the models.
   if (nrow(values) > ncol(values)) values <- qr.R(qr(values, tol = 0))
+  y <- values[, ncol(values)]
   function(kept, start) {
-    solved <- least_squares(values[, kept, drop = FALSE], values[, ncol(values)])
+    solved <- least_squares(values[, kept, drop = FALSE], y)
     list(
       coefficients = c(level, solved$coefficients),
       deviance = sum(solved$residuals^2), unbounded = FALSE

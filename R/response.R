@@ -96,7 +96,9 @@ code_classes <- function(y, what) {
     refuse(
       what, " must be numeric or have two classes, but has ", length(classes),
       if (length(classes)) paste(":", quoted(classes)), ".",
-      if (is.character(y) && any(numbers)) paste(" It", not_numeric_because(y))
+      if (any(numbers) && (is.character(y) || !all(numbers))) {
+        paste(" It", not_numeric_because(as.character(y)))
+      }
     )
   }
   list(values = match(y, classes) - 1, classes = classes)

@@ -3,7 +3,9 @@ d <- toy_data()
 test_that("text with three classes is told that it has three", {
   expect_refusal(ppads(d$x, rep_len(c("a", "b", "c"), 40)), "has 3: \"a\"")
   numbers <- replace(as.character(d$y), 7, "n/a")
-  expect_refusal(ppads(d$x, numbers), "row 7 holds \"n/a\"")
+  for (y in list(numbers, factor(numbers))) {
+    expect_refusal(ppads(d$x, y), "row 7 holds \"n/a\"")
+  }
 })
 
 test_that("values that is.na() calls missing are not fitted", {
