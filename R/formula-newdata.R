@@ -22,6 +22,8 @@ recoded_newx <- function(coding, newx) {
   if (is.atomic(newx) && is.null(dim(newx))) newx <- as.list(newx)
   columns <- with_true_values(data_columns(newx, "newx"))
   elsewhere <- variables_elsewhere(coding$terms, names(columns))
+  # A matrix cannot stand for a variable that is a matrix, as in `y ~ x`.
+  if (is.matrix(newx)) match_names(elsewhere, names(columns), "newx")
   hint <- if (length(elsewhere)) {
     paste0(" `newx` has no column for ", quoted(elsewhere), ".")
   }

@@ -61,7 +61,10 @@ dot_terms <- function(formula, names) {
   }
   empty <- stats::setNames(rep(list(logical()), length(names)), names)
   # terms() warns of its own workings if `-` removes what is not a column.
-  suppressWarnings(stats::terms(formula, data = as_frame(empty, 0L)))
+  explain_failure(
+    suppressWarnings(stats::terms(formula, data = as_frame(empty, 0L))),
+    "`formula` cannot be read"
+  )
 }
 
 #' Take the response out of a formula's predictors, as `lm()` does

@@ -6,7 +6,7 @@ expect_as_reference <- function(fit, reference, newdata, tolerance = 1e-6) {
   }
   testthat::expect_equal(coefficients, coef(reference), tolerance = tolerance)
   testthat::expect_equal(
-    unname(predict(fit, newdata, s = 0)[, 1]),
+    unname(predict(fit, newdata, s = 0, type = "response")[, 1]),
     unname(predict(reference, newdata, type = "response")),
     tolerance = tolerance
   )

@@ -152,6 +152,8 @@ test_that("a variable that new data lacks is never replaced in silence", {
   expect_warning(predicted <- predict(fit, frame), "\"outside\"")
   expect_equal(predicted[, 1], unname(fitted(lm(formula, frame))))
   expect_refusal(predict(fit, frame[1:3, ]), "no column for \"outside\"")
+  x <- as.matrix(frame[2:3])
+  expect_refusal(predict(ppads(frame$y ~ x), x[40:1, ]), "missing columns")
   fit <- ppads(frame$y ~ frame$x1)
   expect_refusal(predict(fit, frame[1:3, ]), "no column for \"frame$x1\"")
 })

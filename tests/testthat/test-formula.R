@@ -143,6 +143,7 @@ test_that("formulas that cannot be fitted say why", {
   expect_refusal(ppads(y ~ ., 1:3), "`data`")
   expect_refusal(ppads(frame, y ~ .), "first")
   expect_refusal(ppads(y ~ . - typo, frame), "\"typo\"")
+  expect_refusal(ppads(y ~ "x1", frame), "`formula` cannot be read")
   expect_refusal(ppads(y ~ log(.), frame), "inside a function")
   expect_refusal(ppads(g ~ ., frame), "response \"g\"")
   expect_refusal(ppads(y ~ x1 - 1, frame, intercept = TRUE), "`intercept`")
