@@ -41,6 +41,39 @@ with_shape <- function(numbers, like) {
   structure(as.vector(numbers), dim = dim(like), dimnames = dimnames(like))
 }
 
+#' The columns of the `data` or `newx` of a formula, as a list
+#'
+#' @param data Any object.
+#' @param arg A string: the argument's name.
+#' @noRd
+data_columns <- function(data, arg) {
+  if (is.matrix(data) || is.table(data)) data <- as.data.frame(data)
+  if (is.environment(data)) data <- as.list.environment(data)
+  if (!is.null(data) && !is.list(data)) {
+    refuse("`", arg, "` must be a data frame, not ", described(data), ".")
+  }
+  as.list(data)[seq_along(data)]
+}
+
+#' Apply `true_values()` to columns, before a formula computes with them
+#'
+#' @param columns A list.
+#' @noRd
+with_true_values <- function(columns) {
+  objects <- vapply(columns, is.object, NA, USE.NAMES = FALSE)
+  columns[objects] <- lapply(columns[objects], true_values)
+  columns
+}
+
+#' A data frame, without the checks and renaming of `data.frame()`
+#'
+#' @param columns A named list.
+#' @param n A count: the number of rows.
+#' @noRd
+as_frame <- function(columns, n) {
+  structure(columns, class = "data.frame", row.names = .set_row_names(n))
+}
+
 #' Bind columns into a matrix
 #'
 #' Far quicker than `as.matrix()` on a wide data frame, and it never turns
