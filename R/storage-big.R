@@ -54,7 +54,25 @@ check_backing_files <- function(x, bytes, arg) {
 #' @export
 design_parts.big.matrix <- function(x) {
   type <- big_matrix_types[bigmemory::typeof(x)]
-  list(x@address, as.double(c(dim(x), type, bigmemory::is.separated(x))))
+  shape <- c(dim(x), type, bigmemory::is.separated(x), has_unsigned_char())
+  list(x@address, as.double(shape))
+}
+
+#' What has been found out about the installed bigmemory
+#' @noRd
+bigmemory_facts <- new.env(parent = emptyenv())
+
+#' Whether the type "char" has no sign, as on ARM Linux
+#'
+#' That was up to the compiler that built bigmemory, so bigmemory is asked.
+#' @noRd
+has_unsigned_char <- function() {
+  if (is.null(bigmemory_facts$unsigned_char)) {
+    probe <- bigmemory::big.matrix(1, 1, "char", shared = FALSE)
+    suppressWarnings(probe[1, 1] <- -1L)
+    bigmemory_facts$unsigned_char <- !isTRUE(probe[1, 1] == -1)
+  }
+  bigmemory_facts$unsigned_char
 }
 
 #' @export

@@ -1,4 +1,6 @@
 data <- count_data()
+# Where the type "char" has no sign, it takes a zero for a missing value.
+data$x <- data$x + 1
 reference <- ppads(data$x, data$y, nlambda = 10)
 
 test_that("every element type and layout is read", {
@@ -17,6 +19,35 @@ test_that("each type's missing value is found", {
     suppressWarnings(x[2, 9] <- NA)
     expect_refusal(ppads(x, data$y), "in column 9 (\"x9\")")
   }
+})
+
+test_that("a char is read with the sign that bigmemory gives it", {
+  # Out of its range, bigmemory stores a missing value.
+  for (values in list(c(-127, -1, 0, 127), c(1, 127, 128, 255))) {
+    x <- suppressWarnings(as_big_matrix(cbind(values), "char"))
+    if (anyNA(x[, 1])) {
+      expect_refusal(ppads(x, 1:4), "missing or infinite value")
+    } else {
+      expect_equal(c(bare_coef(ppads(x, 3 + 2 * values, lambda = 0))), c(3, 2))
+    }
+  }
+})
+
+test_that("the bytes of an unsigned char are read as on ARM Linux", {
+  skip_if_not_installed("bigmemory")
+  before <- has_unsigned_char()
+  withr::defer(assign("unsigned_char", before, bigmemory_facts))
+  assign("unsigned_char", TRUE, bigmemory_facts)
+  from_bytes <- function(bytes) {
+    x <- as_big_matrix(cbind(bytes * 0 + 1), "char", on_disk = TRUE)
+    path <- file.path(tempdir(), bigmemory::file.name(x))
+    writeBin(as.raw(bytes), withr::local_connection(file(path, "r+b")))
+    x
+  }
+  bytes <- c(1, 127, 128, 255)
+  fit <- ppads(from_bytes(bytes), 3 + 2 * bytes, lambda = 0)
+  expect_equal(c(bare_coef(fit)), c(3, 2))
+  expect_refusal(ppads(from_bytes(0:3), 1:4), "missing or infinite value")
 })
 
 test_that("a dead pointer is refused", {

@@ -10,8 +10,14 @@ use ppads_solver::design::{Dense, Element, Storage};
 
 use crate::input::doubles;
 
+#[derive(Clone, Copy)]
+pub struct BigMatrix<'a> {
+    layout: &'a Layout,
+    has_unsigned_char: bool,
+}
+
 #[repr(C)]
-pub struct BigMatrix {
+struct Layout {
     _virtual_table: *const c_void,
     n_columns: usize,
     n_rows: usize,
@@ -36,51 +42,70 @@ const INTEGER: c_int = 4;
 const FLOAT: c_int = 6;
 const DOUBLE: c_int = 8;
 
-impl BigMatrix {
+/// C's `char` where it has no sign, as on ARM Linux. Its least value still marks a missing one.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct UnsignedChar(u8);
+
+impl Element for UnsignedChar {
+    #[inline(always)]
+    fn to_f64(self) -> f64 {
+        if self.0 == 0 { f64::NAN } else { f64::from(self.0) }
+    }
+}
+
+impl<'a> BigMatrix<'a> {
     /// `pointer` is the `address` slot of a `big.matrix`. `shape` holds what bigmemory reports: the
-    /// rows, the columns, the type's code and whether the columns are separated.
-    pub fn behind<'a>(pointer: &'a Robj, shape: &Robj) -> Option<&'a Self> {
+    /// rows, the columns, the type's code, whether the columns are separated, and whether `char` is
+    /// unsigned.
+    pub fn behind(pointer: &'a Robj, shape: &Robj) -> Option<Self> {
+        let (&unsigned, shape) = doubles(shape)?.split_last()?;
         if pointer.rtype() != Rtype::ExternalPtr {
             return None;
         }
-        // SAFETY: the pointer is null or owns a C++ object that is larger than this struct, and
-        // every field here is valid for any bits.
-        let matrix = unsafe { pointer.external_ptr_addr::<Self>().as_ref() }?;
+        // SAFETY: the pointer is null or owns a C++ object that is larger than a `Layout`, whose
+        // every field is valid for any bits.
+        let matrix = unsafe { pointer.external_ptr_addr::<Layout>().as_ref() }?;
         let own = [matrix.n_rows, matrix.n_columns, matrix.element_type as usize, matrix.separated.into()];
         let fits = |offset: usize, count, total| offset.checked_add(count).is_some_and(|end| end <= total);
-        let agrees = doubles(shape)? == own.map(|number| number as f64)
+        let agrees = shape == own.map(|number| number as f64)
             && fits(matrix.row_offset, matrix.n_rows, matrix.total_rows)
             && fits(matrix.column_offset, matrix.n_columns, matrix.total_columns)
             && !matrix.data.is_null();
-        agrees.then_some(matrix)
+        agrees.then_some(Self { layout: matrix, has_unsigned_char: unsigned != 0.0 })
     }
 
     /// The size of the file that backs the matrix, or of each file if its columns are separated.
-    pub fn file_bytes(&self) -> f64 {
-        let element = match self.element_type {
+    pub fn file_bytes(self) -> f64 {
+        let matrix = self.layout;
+        let element = match matrix.element_type {
             RAW => 1,
             FLOAT => 4,
             size => size,
         };
-        let columns = if self.separated == 0 { self.total_columns } else { 1 };
-        self.total_rows as f64 * columns as f64 * f64::from(element)
+        let columns = if matrix.separated == 0 { matrix.total_columns } else { 1 };
+        matrix.total_rows as f64 * columns as f64 * f64::from(element)
     }
 
-    pub fn storage(&self) -> Box<dyn Storage + '_> {
+    pub fn storage(self) -> Box<dyn Storage + 'a> {
+        let matrix = self.layout;
         // SAFETY: each code is paired with the type that bigmemory stores under it.
         unsafe {
-            match self.element_type {
-                CHAR => self.columns::<i8>(),
-                SHORT => self.columns::<i16>(),
-                RAW => self.columns::<u8>(),
-                INTEGER => self.columns::<i32>(),
-                FLOAT => self.columns::<f32>(),
-                DOUBLE => self.columns::<f64>(),
+            match matrix.element_type {
+                CHAR if self.has_unsigned_char => matrix.columns::<UnsignedChar>(),
+                CHAR => matrix.columns::<i8>(),
+                SHORT => matrix.columns::<i16>(),
+                RAW => matrix.columns::<u8>(),
+                INTEGER => matrix.columns::<i32>(),
+                FLOAT => matrix.columns::<f32>(),
+                DOUBLE => matrix.columns::<f64>(),
                 _ => panic!("the big.matrix has an unknown type"),
             }
         }
     }
+}
 
+impl Layout {
     /// # Safety
     /// The entries must have the type `T`.
     unsafe fn columns<T: Element + 'static>(&self) -> Box<dyn Storage + '_> {
