@@ -26,8 +26,18 @@
 #' That matters little to the exact path, but the paper's algorithms take two
 #' rounds per iteration. The example starts a cluster without the delay.
 #'
-#' @param cl A cluster from [parallel::makeCluster()], on which each node is one
-#'   R process for good. That rules out `type = "MIRAI"`, which hands a call to
+#' @section MPI:
+#' A cluster of `type = "MPI"` gives the same answers, but slowly. Rmpi 0.6
+#' collects garbage after each message that it sends, which takes a tenth of a
+#' second or more, and a path needs about a hundred rounds of messages. Prefer
+#' sockets: give [parallel::makeCluster()] the names of your job's machines.
+#'
+#' With Open MPI 4.1, [parallel::stopCluster()] hangs if R spawned the workers.
+#' It returns if `mpirun` started all the processes, by the snow package's
+#' `RMPISNOW` script.
+#'
+#' @param cl A cluster from [parallel::makeCluster()], on which each node stays
+#'   with one R process. That rules out `type = "MIRAI"`, which hands a call to
 #'   any of its workers.
 #' @param blocks A count: the number of blocks.
 #' @param load A function that takes a block's number and returns its columns,

@@ -16,8 +16,8 @@ ppads_release(x)
 \method{print}{ppads_distributed}(x, ...)
 }
 \arguments{
-\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, on which each node is one
-R process for good. That rules out \code{type = "MIRAI"}, which hands a call to
+\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, on which each node stays
+with one R process. That rules out \code{type = "MIRAI"}, which hands a call to
 any of its workers.}
 
 \item{blocks}{A count: the number of blocks.}
@@ -73,6 +73,18 @@ lost, so are its blocks: start a new cluster and distribute again.
 By default, R's sockets can hold up each round of messages by about 90 ms.
 That matters little to the exact path, but the paper's algorithms take two
 rounds per iteration. The example starts a cluster without the delay.
+}
+
+\section{MPI}{
+
+A cluster of \code{type = "MPI"} gives the same answers, but slowly. Rmpi 0.6
+collects garbage after each message that it sends, which takes a tenth of a
+second or more, and a path needs about a hundred rounds of messages. Prefer
+sockets: give \code{\link[parallel:makeCluster]{parallel::makeCluster()}} the names of your job's machines.
+
+With Open MPI 4.1, \code{\link[parallel:makeCluster]{parallel::stopCluster()}} hangs if R spawned the workers.
+It returns if \code{mpirun} started all the processes, by the snow package's
+\code{RMPISNOW} script.
 }
 
 \examples{
