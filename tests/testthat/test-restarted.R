@@ -68,7 +68,7 @@ test_that("auto is the simplex method on an easy path", {
 
 test_that("auto hands a hard path over once, and records where", {
   skip_on_cran()
-  data <- random_data(1000, 1600, seed = 1, sd = 10)
+  data <- random_data(1600, 2400, seed = 1, sd = 10)
   fit <- fit_shares(data,
     shares = c(0.9, 0.01, 0.009), control = ppads_control(tol = 1e-2)
   )

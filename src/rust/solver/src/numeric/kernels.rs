@@ -149,6 +149,22 @@ pub fn max_of<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f6
     reduce(slices, |entries| [term(entries)], larger)[0]
 }
 
+/// The first place at which `term` is largest, if it is positive anywhere.
+#[inline(always)]
+pub fn place_of_max<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> Option<usize> {
+    // Only the best stretch is searched entry by entry.
+    const STRETCH: usize = 128;
+    let len = slices[0].len();
+    let (mut best, mut from) = (0.0, len);
+    for start in (0..len).step_by(STRETCH) {
+        let found = max_of(slices.map(|slice| &slice[start..len.min(start + STRETCH)]), &term);
+        if found > best {
+            (best, from) = (found, start);
+        }
+    }
+    (from..len).find(|&at| term(slices.map(|slice| slice[at])) == best)
+}
+
 /// `f64::max` in one instruction; keeps `best` when `other` is NaN.
 #[inline(always)]
 pub fn larger(best: f64, other: f64) -> f64 {

@@ -17,6 +17,9 @@ const SERIAL_PRODUCT: usize = 4_000_000;
 /// The longest side of the part of a matrix product that is left whole, as faer packs it well.
 const PRODUCT_SIDE: usize = 384;
 
+/// The multiply-adds of a matrix product that take as long as reading one entry from memory.
+pub const PRODUCT_SPEED: f64 = 6.0;
+
 /// A column of a column-major matrix.
 pub fn column<'a>(matrix: MatRef<'a, f64>, j: usize) -> &'a [f64] {
     matrix.col(j).try_as_col_major().expect("columns are contiguous").as_slice()
@@ -33,22 +36,9 @@ pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) 
     if rows == 0 || columns == 0 {
         return;
     }
-    let by_column = matrix.row_stride() == 1;
-    if rows * columns > SERIAL_ENTRIES && by_column && columns >= 4 * GROUP {
-        // Whole columns stream better than halves of them, which is worth a second sum.
-        let half = (columns / 2).next_multiple_of(GROUP);
-        let (left, right) = matrix.split_at_col(half);
-        let mut other = vec![0.0; rows];
-        rayon::join(
-            || add_product(output, left, &vector[..half]),
-            || add_product(&mut other, right, &vector[half..]),
-        );
-        kernels::add_scaled(output, 1.0, &other);
-    } else if by_column {
-        for (at, chunk) in vector.chunks(GROUP).enumerate() {
-            let factors = std::array::from_fn(|c| chunk.get(c).copied().unwrap_or(0.0));
-            kernels::accumulate(group(matrix, at * GROUP), [factors], [&mut *output]);
-        }
+    if matrix.row_stride() == 1 {
+        let used = vector.iter().enumerate().filter(|entry| *entry.1 != 0.0);
+        add_columns(output, &used.map(|(j, &factor)| (column(matrix, j), factor)).collect::<Vec<_>>());
     } else if rows * columns > SERIAL_ENTRIES && rows >= 4 * GROUP {
         let half = (rows / 2).next_multiple_of(GROUP);
         let ((top, bottom), (upper, lower)) = (matrix.split_at_row(half), output.split_at_mut(half));
@@ -58,6 +48,23 @@ pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) 
             let [sums] = kernels::dots(group(matrix.transpose(), at * GROUP), [vector]);
             chunk.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
         }
+    }
+}
+
+/// Adds each column, times its factor, to `output`.
+pub fn add_columns(output: &mut [f64], terms: &[(&[f64], f64)]) {
+    if output.len() * terms.len() > SERIAL_ENTRIES && terms.len() >= 4 * GROUP {
+        // Whole columns stream better than halves of them, which is worth a second sum.
+        let (left, right) = terms.split_at((terms.len() / 2).next_multiple_of(GROUP));
+        let mut other = vec![0.0; output.len()];
+        rayon::join(|| add_columns(output, left), || add_columns(&mut other, right));
+        kernels::add_scaled(output, 1.0, &other);
+        return;
+    }
+    for group in terms.chunks(GROUP) {
+        let columns = std::array::from_fn(|c| group[c.min(group.len() - 1)].0);
+        let factors = std::array::from_fn(|c| group.get(c).map_or(0.0, |term| term.1));
+        kernels::accumulate(columns, [factors], [&mut *output]);
     }
 }
 

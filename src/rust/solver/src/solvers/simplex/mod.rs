@@ -1,23 +1,26 @@
-//! The exact path, by the parametric simplex method.
+//! The exact path, by the simplex method on a condensed tableau.
 //!
 //! At a vertex the support S and the tight constraints E have one size, and the basis is only
-//! `A[E, S]`. A [`track`] keeps a working set around them, a [`homotopy`] moves through it from
-//! one instance to the next, and each breakpoint on the way is one [`pivot`].
+//! `A[E, S]`. A [`track`] keeps a [`working_set`] around them, and checks its answers against all
+//! features. The [`tableau`] holds that set in pivoted form, and [`phases`] of [`pivot`]s take it from
+//! one instance to the next.
 
-mod basis;
-mod homotopy;
-mod inverse;
-mod members;
+mod accuracy;
+mod condensed;
+mod edges;
+mod loading;
+mod matrices;
+mod phases;
 mod pivot;
 mod selection;
+mod slots;
 mod tableau;
+mod tolerance;
 mod track;
-
-use faer::prelude::*;
+mod working_set;
 
 use track::{LONGEST_STEP, Track};
 
-use crate::design::Side;
 use crate::error::Result;
 use crate::program::{Job, Problem, Solution, Solver};
 
@@ -69,20 +72,4 @@ impl Solver for Simplex<'_> {
             Progress::TooCostly(_) => unreachable!("the budget has no limit"),
         }
     }
-}
-
-/// A matrix as the primal side sees it, or its transpose for the dual side.
-fn oriented(matrix: &Mat<f64>, side: Side) -> MatRef<'_, f64> {
-    if side == Side::Primal { matrix.as_ref() } else { matrix.transpose() }
-}
-
-fn oriented_mut(matrix: &mut Mat<f64>, side: Side) -> MatMut<'_, f64> {
-    if side == Side::Primal { matrix.as_mut() } else { matrix.as_mut().transpose_mut() }
-}
-
-/// Makes room in steps, since faer would move the matrix for every new row. An odd number of cache
-/// lines to a column keeps a row from falling into one cache set.
-fn reserve(matrix: &mut Mat<f64>, rows: usize, columns: usize) {
-    let step = |count: usize| count.next_multiple_of((count / 8).next_power_of_two().max(32));
-    matrix.reserve(step(rows) + 8, step(columns));
 }

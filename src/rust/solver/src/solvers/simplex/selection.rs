@@ -7,29 +7,39 @@ use crate::design::Side;
 use crate::error::Result;
 
 const LEAST_SPARE: usize = 16;
+/// The loose members that join each side, as a share of the tight ones.
+const JOINING: f64 = 0.4;
+/// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
+const STAYING: f64 = 0.15;
 
-/// The nonbasic members to keep on each side. More make pivots dearer and scans fewer.
+/// The loose members that each side needs. More make pivots dearer and scans fewer.
 pub fn spare(tableau: &Tableau<'_>) -> usize {
-    tableau.size() / 2 + surplus(tableau) + LEAST_SPARE
+    share(tableau, JOINING) + surplus(tableau) + LEAST_SPARE
+}
+
+fn share(tableau: &Tableau<'_>, share: f64) -> usize {
+    (share * tableau.size as f64) as usize
 }
 
 /// The spare members beyond those that the model's size calls for: what a scan's work would buy.
 fn surplus(tableau: &Tableau<'_>) -> usize {
-    let cost = tableau.problem.design.cost();
+    let cost = tableau.problem().design.cost();
     let for_the_price_of_a_scan = (0.3 * cost.scan / cost.entry).sqrt().min(2000.0);
-    (for_the_price_of_a_scan as usize).saturating_sub(tableau.size() / 2)
+    (for_the_price_of_a_scan as usize).saturating_sub(share(tableau, JOINING))
 }
 
 /// The features to ask a scan for, on each side.
 pub fn wanted(tableau: &Tableau<'_>) -> usize {
-    tableau.size() + spare(tableau)
+    tableau.size + spare(tableau) + share(tableau, STAYING)
 }
 
 #[derive(Default)]
 pub struct Selection {
     /// By [`Side`]: the tightest features of the last scan.
     pub tightest: [Vec<(usize, f64)>; 2],
-    /// False while a point is being mended: a set that only grows makes the mending come to an end.
+    /// Whether the last scan found a point that lacks some members.
+    pub is_mending: bool,
+    /// False until a point has held: a set that only grows makes the mending come to an end.
     pub may_prune: bool,
     pruned_at: usize,
 }
@@ -39,22 +49,23 @@ impl Selection {
     pub fn lacks_broken(&self, tableau: &Tableau<'_>, tolerance: f64) -> bool {
         Side::BOTH.into_iter().zip(&self.tightest).any(|(side, tightest)| {
             let mut broken = tightest.iter().take_while(|entry| entry.1 > 1.0 + tolerance);
-            broken.any(|entry| tableau.side(side).place(entry.0).is_none())
+            broken.any(|entry| tableau.set.place(side, entry.0).is_none())
         })
     }
 
     /// Brings the working set up to date with the last scan.
     pub fn apply(&mut self, tableau: &mut Tableau<'_>) -> Result<()> {
-        let problem = tableau.problem;
+        let problem = tableau.problem();
         let chosen = Side::BOTH.map(|side| self.choose(tableau, side));
-        // Members that are no longer tight go once pivots have spent more on them than they cost to
+        // Members that are no longer near go once pivots have spent more on them than they cost to
         // bring back.
         let pivots = (tableau.pivots - self.pruned_at) as f64;
         if std::mem::take(&mut self.may_prune) && pivots >= 0.25 * problem.design.cost().entry {
             self.pruned_at = tableau.pivots;
             for (side, chosen) in Side::BOTH.into_iter().zip(&chosen) {
+                let ranked = self.tightest[side as usize].iter().map(|entry| &entry.0);
                 let kept: HashSet<usize> =
-                    chosen.iter().chain(&problem.unweighted[side as usize]).copied().collect();
+                    ranked.chain(chosen).chain(&problem.unweighted[side as usize]).copied().collect();
                 tableau.retain(side, |feature| kept.contains(&feature));
             }
         }
@@ -66,20 +77,19 @@ impl Selection {
 
     fn choose(&self, tableau: &Tableau<'_>, side: Side) -> Vec<usize> {
         // While the set only grows it takes fewer, since its cost is the square of its size.
-        let is_growing = !self.may_prune && tableau.n_members() > 0;
-        let forgone = if is_growing { surplus(tableau) / 2 } else { 0 };
+        let forgone = if self.is_mending { surplus(tableau) / 2 } else { 0 };
         let features = |side: Side| {
             let ranked = &self.tightest[side as usize];
             // Mending ends only if the tightest outsider always joins.
-            let members = ranked.iter().take_while(|entry| tableau.side(side).place(entry.0).is_some());
-            let count = ranked.len().saturating_sub(forgone).max(members.count() + 1);
+            let members = ranked.iter().take_while(|entry| tableau.set.place(side, entry.0).is_some());
+            let count = (tableau.size + spare(tableau) - forgone).max(members.count() + 1);
             ranked.iter().take(count).map(|entry| entry.0)
         };
         let mut chosen: Vec<usize> = features(side).collect();
         if side == Side::Dual {
             // A constraint that turns tight tends to bring in its own variable, which u cannot foretell.
-            let loose =
-                |&j: &usize| tableau.side(Side::Primal).place(j).is_none_or(|at| at >= tableau.size());
+            let is_tight = tableau.tight_members(Side::Primal);
+            let loose = |&j: &usize| tableau.set.place(Side::Primal, j).is_none_or(|at| !is_tight[at]);
             let count = surplus(tableau) - forgone + LEAST_SPARE;
             chosen.extend(features(Side::Primal).filter(loose).take(count));
         }

@@ -1,10 +1,10 @@
 //! Following a path inside a working set, and checking it against all p features in batches.
 
 use super::Progress;
-use super::basis::{Basis, guess_basis};
-use super::homotopy::{Allowance, Outcome};
+use super::phases::{Allowance, Outcome};
 use super::selection::{Selection, spare, wanted};
 use super::tableau::Tableau;
+use super::tolerance::{EXACT, SINGULAR};
 use crate::design::Side;
 use crate::error::{Error, Result};
 use crate::numeric::SparseVector;
@@ -16,8 +16,6 @@ pub const LONGEST_STEP: f64 = 0.88;
 const STRIDE: f64 = 0.95;
 /// Below this share of lambda_max the path hardly bends, and needs no waypoints.
 const LAST_WAYPOINT: f64 = 1e-4;
-/// A certificate this good needs no second look at the working set.
-const EXACT: f64 = 1e-10;
 /// The most lambdas in one scan.
 const MOST_PENDING: usize = 128;
 /// A batch of more lambdas is scouted before it is scanned.
@@ -28,9 +26,11 @@ pub struct Track<'a> {
     tableau: Tableau<'a>,
     pub lambda: f64,
     /// The pivots that earlier solutions have been charged with.
-    reported: usize,
+    pivots_charged: usize,
     /// The work and pivots of the last step down the path.
     step: (f64, usize),
+    /// How often the point at `lambda` has failed its check.
+    failures: usize,
     selection: Selection,
 }
 
@@ -42,6 +42,8 @@ struct Pending {
     cut_short: bool,
     /// The size of the working set at the time, which later points of the batch can raise.
     n_members: usize,
+    /// The tableau's work when it was found.
+    work: f64,
 }
 
 impl<'a> Track<'a> {
@@ -51,7 +53,8 @@ impl<'a> Track<'a> {
         let mut track = Self {
             tableau,
             lambda: problem.lambda_max,
-            reported: 0,
+            pivots_charged: 0,
+            failures: 0,
             step: (0.0, 0),
             selection: Selection::default(),
         };
@@ -66,21 +69,14 @@ impl<'a> Track<'a> {
 
     /// Moves to the basis of `start`, or to a guess at it if another algorithm found that.
     pub fn restart(&mut self, start: &Solution) -> Result<()> {
-        self.return_to(start)?;
+        (self.lambda, self.failures) = (start.instance.lambda, 0);
+        self.tableau.load(start)?;
         self.survey(start)
-    }
-
-    fn return_to(&mut self, solution: &Solution) -> Result<()> {
-        self.lambda = solution.instance.lambda;
-        match solution.resume.get::<Basis>() {
-            Some(basis) => self.tableau.load(basis, false),
-            _ => self.tableau.load(&guess_basis(self.tableau.problem, solution), true),
-        }
     }
 
     fn survey(&mut self, solution: &Solution) -> Result<()> {
         self.selection.tightest =
-            certify_all(self.tableau.problem, &[solution.claim()], wanted(&self.tableau))?.tightest;
+            certify_all(self.tableau.problem(), &[solution.claim()], wanted(&self.tableau))?.tightest;
         Ok(())
     }
 
@@ -88,7 +84,8 @@ impl<'a> Track<'a> {
     pub fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
         let mut work_limit = self.tableau.work + budget;
         loop {
-            let to_go = waypoints(self.lambda, jobs[0].instance.lambda, self.tableau.problem.lambda_max) + 1;
+            let to_go =
+                waypoints(self.lambda, jobs[0].instance.lambda, self.tableau.problem().lambda_max) + 1;
             let predicted =
                 if self.lambda == jobs[0].instance.lambda { 0.0 } else { to_go as f64 * self.step.0 };
             if predicted > budget || self.tableau.work >= work_limit {
@@ -115,14 +112,15 @@ impl<'a> Track<'a> {
         max_pivots: Option<usize>,
         work_limit: f64,
     ) -> Result<Vec<Pending>> {
-        let problem = self.tableau.problem;
+        let problem = self.tableau.problem();
         let last_work = self.tableau.work + 3.0 * problem.design.cost().scan;
         let last_pivot = self.tableau.pivots + spare(&self.tableau) / 4;
         let mut pending: Vec<Pending> = Vec::new();
         let mut done = 0;
         while done < jobs.len().min(MOST_PENDING) {
             let before = (self.tableau.work, self.tableau.pivots);
-            if !pending.is_empty()
+            // A point that has been mended once nearly always holds, and can share the next one's scan.
+            if pending.len() > usize::from(self.failures == 1 && done == 1)
                 && (before.0 + self.step.0 > last_work || before.1 + self.step.1 > last_pivot)
             {
                 break;
@@ -131,7 +129,7 @@ impl<'a> Track<'a> {
             let is_waypoint = waypoints(self.lambda, job.lambda, problem.lambda_max) > 0;
             let lambda = if is_waypoint { STRIDE * self.lambda.min(problem.lambda_max) } else { job.lambda };
             let instance = Instance { lambda, ..job.clone() };
-            let pivots = max_pivots.map(|most| self.reported.saturating_add(most));
+            let pivots = max_pivots.map(|most| self.pivots_charged.saturating_add(most));
             let last_sound = self.tableau.basis();
             let cut_short = match self.solve(&instance, pivots, work_limit) {
                 // The points so far stand; the next call meets the error again.
@@ -140,7 +138,7 @@ impl<'a> Track<'a> {
             };
             if cut_short && max_pivots.is_none() && self.tableau.work < work_limit {
                 // No limit stopped it, so the path has left double precision: stay where it had not.
-                self.tableau.load(&last_sound, false)?;
+                self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
             }
             if instance.lambda != self.lambda {
                 self.step = (self.tableau.work - before.0, self.tableau.pivots - before.1);
@@ -156,11 +154,12 @@ impl<'a> Track<'a> {
                 solution: self.solution(&instance),
                 is_waypoint,
                 cut_short,
-                n_members: self.tableau.n_members(),
+                n_members: self.tableau.set.len(),
+                work: self.tableau.work,
             });
             if !is_waypoint {
                 done += 1;
-                self.reported = self.tableau.pivots;
+                self.pivots_charged = self.tableau.pivots;
             }
         }
         Ok(pending)
@@ -170,20 +169,20 @@ impl<'a> Track<'a> {
     fn solve(&mut self, instance: &Instance, pivots: Option<usize>, work: f64) -> Result<bool> {
         // The default is far more than a step needs; it is there so that no input can hang.
         let pivots = pivots.unwrap_or(self.tableau.pivots + 200 * wanted(&self.tableau));
-        let mut allowance = Allowance { pivots, work, trusting: false };
+        let mut allowance = Allowance { pivots, work, is_known_feasible: false };
+        self.tableau.set_instance(instance)?;
         loop {
-            self.tableau.aim(instance)?;
             match self.tableau.optimise(allowance)? {
                 Outcome::Optimal => return Ok(false),
-                Outcome::CutShort => return Ok(true),
-                Outcome::Infeasible(ray) => allowance.trusting = !self.widen(instance, &ray)?,
+                Outcome::OutOfAllowance | Outcome::Singular => return Ok(true),
+                Outcome::Infeasible(ray) => allowance.is_known_feasible = !self.widen(instance, &ray)?,
             }
         }
     }
 
     /// Adds variables that may refute `ray`. Returns false if it is only rounding error.
     fn widen(&mut self, instance: &Instance, ray: &SparseVector) -> Result<bool> {
-        let problem = self.tableau.problem;
+        let problem = self.tableau.problem();
         // For a semidefinite A, a ray that is null on its own support is null everywhere.
         if self.tableau.extend(Side::Dual, ray.indices.iter().copied())? > 0 {
             return Ok(true);
@@ -205,7 +204,7 @@ impl<'a> Track<'a> {
     fn solution(&self, instance: &Instance) -> Solution {
         let [primal, dual] = Side::BOTH.map(|side| self.tableau.point(side));
         Solution {
-            iterations: self.tableau.pivots - self.reported,
+            iterations: self.tableau.pivots - self.pivots_charged,
             resume: Resume::new(self.tableau.basis()),
             ..Solution::new(instance, primal, dual, Algorithm::Simplex)
         }
@@ -219,14 +218,22 @@ impl<'a> Track<'a> {
             (count > LONG_BATCH && self.first_flawed(&mut pending[count - 1..])?.is_some()).then_some(0);
         if flawed.is_none() && count > 0 {
             flawed = self.first_flawed(&mut pending)?.filter(|&at| !pending[at].is_waypoint);
-            self.selection.may_prune = flawed.is_none();
+            self.selection.may_prune = flawed != Some(0);
         }
+        self.selection.is_mending = flawed.is_some();
+        self.failures = match flawed {
+            None => 0,
+            Some(0) => self.failures + 1,
+            Some(_) => 1,
+        };
         if let Some(at) = flawed {
             let solution = &pending[at].solution;
-            if at + 1 < count || self.lambda != solution.instance.lambda {
-                self.return_to(solution)?;
+            // Pivots can take the tableau back too, for about the work that brought it here.
+            if self.tableau.work - pending[at].work > self.tableau.building_work() {
+                self.tableau.load(solution)?;
             }
-            self.reported = self.tableau.pivots - solution.iterations;
+            self.lambda = solution.instance.lambda;
+            self.pivots_charged = self.tableau.pivots - solution.iterations;
             pending.truncate(at);
         }
         Ok(pending.into_iter().filter(|point| !point.is_waypoint).map(|point| point.solution).collect())
@@ -235,14 +242,14 @@ impl<'a> Track<'a> {
     /// Certifies the points, and finds the first that a larger working set could improve.
     fn first_flawed(&mut self, pending: &mut [Pending]) -> Result<Option<usize>> {
         let claims: Vec<_> = pending.iter().map(|point| point.solution.claim()).collect();
-        let verdict = certify_all(self.tableau.problem, &claims, wanted(&self.tableau))?;
+        let verdict = certify_all(self.tableau.problem(), &claims, wanted(&self.tableau))?;
         for (point, certificate) in pending.iter_mut().zip(verdict.certificates) {
             point.solution.certificate = certificate;
         }
         self.selection.tightest = verdict.tightest;
         let lacks_some = self.selection.lacks_broken(&self.tableau, 0.1 * EXACT);
         let can_improve =
-            |point: &Pending| (lacks_some || point.n_members < self.tableau.n_members()) && !point.cut_short;
+            |point: &Pending| (lacks_some || point.n_members < self.tableau.set.len()) && !point.cut_short;
         Ok(pending.iter().position(|point| point.solution.certificate.error() > EXACT && can_improve(point)))
     }
 }

@@ -1,0 +1,97 @@
+//! Keeping the tableau honest. Pivots leave rounding error in it, so it only ever proposes: each
+//! point is corrected against the block of A itself, and the size of the correction says when to
+//! build the tableau anew.
+
+use super::condensed::Line;
+use super::matrices::oriented_mut;
+use super::tableau::Tableau;
+use super::tolerance::{DRIFTED, HOPELESS, INEXACT};
+use super::working_set::slope;
+use crate::design::Side;
+use crate::numeric::kernels::add_scaled;
+
+/// The most corrections of one solve.
+const ROUNDS: usize = 3;
+
+/// What is known of the tableau's rounding error.
+#[derive(Debug, Default)]
+pub struct Accuracy {
+    /// The relative error of a solve just after the last build.
+    pub fresh_error: f64,
+    /// The count of pivots at that build, and at the last correction.
+    pub built_at: usize,
+    pub checked_at: usize,
+    /// Whether a solve has shown that a new build would help.
+    pub drifted: bool,
+    /// By [`Side`]: whether the point has been corrected since it last moved.
+    pub is_corrected: [bool; 2],
+}
+
+impl Accuracy {
+    pub fn is_inexact(&self) -> bool {
+        self.fresh_error > INEXACT
+    }
+
+    pub fn is_singular(&self) -> bool {
+        self.fresh_error.is_nan() || self.fresh_error > HOPELESS
+    }
+}
+
+/// What a solve is for: a point has the offsets c, and a direction has none.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Solve {
+    Point,
+    Direction,
+}
+
+impl Tableau<'_> {
+    /// Corrects the point of `side`.
+    pub fn correct(&mut self, side: Side) {
+        let (mut levels, pins) = (self.slots(side).level.clone(), self.slots(side.other()).pin.clone());
+        self.refine(side, Solve::Point, &pins, &mut levels);
+        self.slots[side as usize].level = levels;
+        self.accuracy.is_corrected[side as usize] = true;
+        self.accuracy.checked_at = self.pivots;
+    }
+
+    /// The line of a slot, corrected against A. It is the direction of the other side, negated.
+    pub fn corrected_line(&mut self, side: Side, slot: usize) -> Line {
+        self.flushed();
+        let (mut entries, mut pins) =
+            (self.condensed.line(side, slot).entries, vec![0.0; self.slots(side).len()]);
+        pins[slot] = -1.0;
+        self.refine(side.other(), Solve::Direction, &pins, &mut entries);
+        let stored = oriented_mut(self.flushed(), side).row_mut(slot);
+        stored.iter_mut().zip(entries).for_each(|(stored, entry)| *stored = -slope(side) * entry);
+        self.condensed.line(side, slot)
+    }
+
+    fn refine(&mut self, side: Side, solve: Solve, pins: &[f64], levels: &mut [f64]) {
+        for round in 0..ROUNDS {
+            let error = self.refine_once(side, solve, pins, levels);
+            let limit = (100.0 * self.accuracy.fresh_error).clamp(DRIFTED, HOPELESS);
+            self.accuracy.drifted |= round == 0 && error > limit && self.pivots > self.accuracy.built_at;
+            if error < DRIFTED {
+                break;
+            }
+        }
+    }
+
+    /// Moves `levels` toward those that `pins` call for. Returns the relative size of the move.
+    pub fn refine_once(&mut self, side: Side, solve: Solve, pins: &[f64], levels: &mut [f64]) -> f64 {
+        self.work += 2.0 * self.set.area();
+        let mut values = self.set.effects(side, 0, &self.multipliers(side, levels, pins));
+        if solve == Solve::Point {
+            values.iter_mut().zip(self.set.members(side)).for_each(|(value, member)| *value += member.offset);
+        }
+        let (own, across) = (self.slots(side), self.slots(side.other()));
+        for slot in (0..own.len()).filter(|&slot| !own.is_tight(slot)) {
+            levels[slot] = values[own.member[slot]];
+        }
+        let mut misses = vec![0.0; across.len()];
+        across.tight().for_each(|slot| misses[slot] = pins[slot] - values[across.member[slot]]);
+        let correction = self.condensed.response(side, &misses);
+        add_scaled(levels, 1.0, &correction);
+        own.largest_multiplier(&correction) / own.largest_multiplier(levels).max(f64::MIN_POSITIVE)
+    }
+}

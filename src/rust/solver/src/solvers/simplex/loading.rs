@@ -1,0 +1,144 @@
+//! Building the tableau of a given basis from the block of A.
+
+use faer::prelude::*;
+
+use super::accuracy::{Accuracy, Solve};
+use super::condensed::Condensed;
+use super::edges::{SAMPLES, random_sign};
+use super::slots::Occupant;
+use super::tableau::Tableau;
+use super::tolerance::{SINGULAR, SINGULAR_GUESS};
+use crate::design::Side;
+use crate::error::Result;
+use crate::numeric::linalg::{Inverted, PRODUCT_SPEED, invert_independent};
+use crate::program::{Instance, Solution};
+
+/// A tight member.
+#[derive(Clone, Copy, Debug)]
+pub struct Basic {
+    feature: usize,
+    sign: f64,
+    /// In units of the feature's norm.
+    multiplier: f64,
+}
+
+/// By [`Side`]: the tight constraints E, and the support S.
+pub type Basis = [Vec<Basic>; 2];
+
+impl Tableau<'_> {
+    pub fn basis(&self) -> Basis {
+        Side::BOTH.map(|side| {
+            let slots = self.slots(side.other());
+            let basic = |slot: usize| Basic {
+                feature: self.member(side.other(), slot).feature,
+                sign: slots.sign[slot],
+                multiplier: slots.level[slot],
+            };
+            slots.tight().map(basic).collect()
+        })
+    }
+
+    /// About the work of building the tableau at its present size.
+    pub fn building_work(&self) -> f64 {
+        self.size as f64 * self.set.area() * 2.0 / PRODUCT_SPEED
+    }
+
+    /// Moves to the basis of `solution`, or to a guess at it if another algorithm found that.
+    pub fn load(&mut self, solution: &Solution) -> Result<()> {
+        match solution.resume.get::<Basis>() {
+            Some(basis) => self.load_basis(basis, &solution.instance, SINGULAR),
+            None => self.load_basis(&self.guess_basis(solution), &solution.instance, SINGULAR_GUESS),
+        }
+    }
+
+    /// The largest entries of b and u, in equal number, as a basis.
+    fn guess_basis(&self, solution: &Solution) -> Basis {
+        let (problem, size) = (self.problem(), solution.primal.len().min(solution.dual.len()));
+        [(Side::Primal, &solution.dual), (Side::Dual, &solution.primal)].map(|(side, point)| {
+            let basic = |(feature, value): (usize, f64)| {
+                let multiplier = value * problem.design.unit(feature);
+                let bound = solution.instance.level(side) * problem.weight(side, &solution.instance, feature);
+                let rank = if bound == 0.0 { f64::INFINITY } else { multiplier.abs() };
+                (rank, Basic { feature, sign: value.signum(), multiplier })
+            };
+            let mut ranked: Vec<(f64, Basic)> = point.iter().map(basic).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            ranked.into_iter().take(size).map(|entry| entry.1).collect()
+        })
+    }
+
+    pub fn load_basis(&mut self, basis: &Basis, instance: &Instance, least_pivot: f64) -> Result<()> {
+        self.set.instance.clone_from(instance);
+        for (side, basics) in Side::BOTH.into_iter().zip(basis) {
+            self.set.extend(side, basics.iter().map(|basic| basic.feature))?;
+            self.set.update_bounds(side);
+        }
+        self.build(basis, least_pivot)
+    }
+
+    /// Removes the error that pivots have left in the tableau.
+    pub fn rebuild(&mut self) -> Result<()> {
+        self.build(&self.basis(), SINGULAR)
+    }
+
+    /// Members with no pivot above `least_pivot` turn loose. The multipliers are taken as they are, and
+    /// the pins follow from them: for a guessed basis that is far nearer to feasible than its own vertex.
+    fn build(&mut self, basis: &Basis, least_pivot: f64) -> Result<()> {
+        self.condensed = Condensed::new(Mat::new());
+        let place = |side: Side, basic: &Basic| self.set.place(side, basic.feature).expect("it is a member");
+        let places = Side::BOTH
+            .map(|side| basis[side as usize].iter().map(|basic| place(side, basic)).collect::<Vec<_>>());
+        let block = self.set.matrix(Side::Primal);
+        let square =
+            Mat::from_fn(places[0].len(), places[1].len(), |i, j| block[(places[0][i], places[1][j])]);
+        let Inverted { rows, columns, mut inverse } =
+            invert_independent(square.as_ref(), least_pivot, self.problem().design.monitor())?;
+        drop(square);
+        inverse.col_iter_mut().for_each(|column| column.iter_mut().for_each(|entry| *entry = -*entry));
+        (self.size, self.condensed) = (rows.len(), Condensed::new(inverse));
+        self.work += 0.5 * self.building_work();
+
+        let tight = [(0, rows), (1, columns)].map(|(side, kept)| {
+            kept.iter().map(|&at| (places[side][at], basis[side][at])).collect::<Vec<_>>()
+        });
+        let values = Side::BOTH.map(|side| self.values_under(side, &tight[side.other() as usize]));
+        Side::BOTH.into_iter().for_each(|side| self.seat_tight(side, &tight, &values[side.other() as usize]));
+        for (side, values) in Side::BOTH.into_iter().zip(values) {
+            let is_tight = self.tight_members(side);
+            self.seat(side, values.into_iter().enumerate().filter(|entry| !is_tight[entry.0]).collect())?;
+        }
+
+        let signs = self.slots(Side::Dual).sign.clone();
+        let mut levels = self.condensed.response(Side::Primal, &signs);
+        let fresh_error = self.refine_once(Side::Primal, Solve::Direction, &signs, &mut levels);
+        self.accuracy =
+            Accuracy { fresh_error, built_at: self.pivots, checked_at: self.pivots, ..Accuracy::default() };
+        Ok(())
+    }
+
+    /// The values of the members of `side`, given the `tight` members of the other side with their places.
+    fn values_under(&self, side: Side, tight: &[(usize, Basic)]) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.set.members(side.other()).len()];
+        tight.iter().for_each(|&(member, basic)| multipliers[member] = basic.multiplier);
+        let effects = self.set.effects(side, 0, &multipliers);
+        self.set.members(side).iter().zip(effects).map(|(member, effect)| member.offset + effect).collect()
+    }
+
+    /// Fills the slots of `side` with the multipliers alone. `values` are those of the other side.
+    fn seat_tight(&mut self, side: Side, tight: &[Vec<(usize, Basic)>; 2], values: &[f64]) {
+        let sample = |sample: usize| {
+            let pins: Vec<f64> =
+                tight[side as usize].iter().map(|entry| -random_sign(entry.1.feature, sample)).collect();
+            self.condensed.response(side, &pins)
+        };
+        let samples: [Vec<f64>; SAMPLES] = std::array::from_fn(sample);
+        let slots = &mut self.slots[side as usize];
+        slots.resize(0);
+        for (slot, &(member, basic)) in tight[side.other() as usize].iter().enumerate() {
+            let occupant =
+                Occupant { member, sign: basic.sign, level: basic.multiplier, pin: values[member] };
+            let bound = self.set.members(side.other())[member].bound;
+            slots.push(occupant, bound, samples.each_ref().map(|levels| levels[slot] as f32));
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! What the simplex method takes for rounding error, and when it stops trusting its tableau.
+
+/// The relative excess over a bound that is worth a pivot.
+pub const FEASIBLE: f64 = 1e-11;
+/// The same for a multiplier of the wrong sign, relative to the largest.
+pub const SIGNED: f64 = 1e-14;
+/// A relative slack this small would make a pivot that gains nothing.
+pub const DEGENERATE: f64 = 1e-13;
+/// The relative slack that breaks such ties in the first phase, and the least in any later one. The
+/// true bounds come back after each phase, and a smaller margin leaves less for the next to mend.
+pub const TIE_BREAK: [f64; 2] = [1e-9, 1e-12];
+
+/// After a pivot below this share of the norms of its row and column, the tableau is checked.
+pub const SUSPECT_PIVOT: f64 = 1e-7;
+/// Below this share it is computed again from A before it is used.
+pub const SMALL_PIVOT: f64 = 1e-8;
+/// Below this share it is rounding error.
+pub const ZERO_PIVOT: f64 = 2e-14;
+/// Pivots below this make a basis singular in double precision.
+pub const SINGULAR: f64 = 1e-15;
+/// The same for a guessed basis, which need not be kept whole.
+pub const SINGULAR_GUESS: f64 = 1e-9;
+
+/// The relative error of a fresh tableau above which every pivot is computed again from A.
+pub const INEXACT: f64 = 1e-10;
+/// The relative error of a solve above which the tableau is rebuilt, if that can help.
+pub const DRIFTED: f64 = 1e-8;
+/// The relative error of a solve above which refinement no longer mends it.
+pub const HOPELESS: f64 = 2e-3;
+
+/// A certificate this good needs no second look at the working set.
+pub const EXACT: f64 = 1e-10;
