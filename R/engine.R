@@ -1,44 +1,82 @@
-# The one door to the Rust core: call it, keep watch, and turn its status into
-# a value or an error.
+# The one door to the Rust core: call it, and turn its status into a value or
+# an error.
 
-#' Fit one path for each set of row weights
+#' Fit a path, and on its lambdas the folds that cross-validate it
 #'
 #' @param x A design from `as_design()`. It is read in place.
 #' @param y A finite double vector, or `NULL` if `xy` is given.
-#' @param settings A list: `penalty`, `a`, `lambda`, `nlambda`,
-#'   `lambda_min_ratio`, `penalty_factor`, `standardize`, `intercept`, `dfmax`,
-#'   `algorithm` and `blocks`.
+#' @param settings A list from `path_settings()`.
 #' @param control A list from [ppads_control()].
-#' @param row_weights A list; each element is `NULL` or a double vector with a
-#'   non-negative weight per row. Zeros leave rows out.
+#' @param row_weights A list, for the full path and then for each fold. An
+#'   element is `NULL` or a double vector with a non-negative weight per row.
+#'   Zeros leave rows out.
 #' @param xy `NULL`, or the double vector X'y / n.
-#' @return A list of paths. `rss` and `null_rss` are weighted means.
+#' @param offset `NULL`, or a finite double vector.
+#' @param cv `NULL`, or a string: the measure that will judge the folds.
+#' @return A list of paths of equal length, or only the first if it is empty.
+#'   `deviance` and `null_deviance` are weighted means. `beta_scale` is the
+#'   scale of each entry of `beta`, and the full path has the `scale` of every
+#'   column.
 #' @noRd
 solve_paths <- function(x, y, settings, control, row_weights = list(NULL),
-                        xy = NULL) {
+                        xy = NULL, offset = NULL, cv = NULL) {
   parts <- design_parts(x)
-  count <- if (is.null(settings$lambda)) {
-    settings$nlambda
-  } else {
-    length(settings$lambda)
-  }
+  data <- list(y = y, offset = offset, xy = xy)
   solve <- function(host) {
     rust_solve_paths(
-      parts, y, xy, row_weights, c(settings, unclass(control)), host
+      parts, data, row_weights, c(settings, unclass(control), measure = cv),
+      host
     )
   }
-  outcome <- with_host(control, count * length(row_weights), solve, parts$relay)
+  total <- count_lambdas(settings) * length(row_weights)
+  outcome <- with_host(control, total, solve, parts$relay)
   if (outcome$status != "ok") {
     refuse_status(outcome, colnames(x), settings$algorithm)
   }
-  lapply(outcome$value, function(path) {
-    path$beta <- sparse_columns(path$beta, ncol(x))
-    path$dual <- sparse_columns(path$dual, ncol(x))
-    if (is.null(y)) {
-      path$rss[] <- path$null_rss <- NA_real_
-    }
+  lapply(seq_along(outcome$value), function(k) {
+    path <- read_path(outcome$value[[k]], ncol(x), k == 1L || is.null(cv))
+    if (is.null(y)) path$deviance[] <- path$null_deviance <- NA_real_
+    path$rss <- path$deviance
+    path$null_rss <- path$null_deviance
     path
   })
+}
+
+#' The length of a path, for its progress bar
+#'
+#' @inheritParams solve_paths
+#' @return A count, or `NA` if the data will decide.
+#' @noRd
+count_lambdas <- function(settings) {
+  if (!is.null(settings$lambda)) {
+    length(settings$lambda)
+  } else if (settings$auto_end) {
+    NA
+  } else {
+    settings$nlambda
+  }
+}
+
+#' @param path A list from Rust, whose `scale` lists the scales other than 1.
+#' @param p A count of columns.
+#' @param whole A flag: whether to give the scale of every column.
+#' @noRd
+read_path <- function(path, p, whole) {
+  listed <- path$scale
+  if (whole) {
+    check_memory(8 * p, "the scales of the columns")
+    scale <- rep(1, p)
+    scale[listed$i + 1L] <- listed$x
+    path$scale <- scale
+    path$beta_scale <- scale[path$beta$i + 1L]
+  } else {
+    path$scale <- NULL
+    at <- match(path$beta$i, listed$i, nomatch = 0L)
+    path$beta_scale <- c(1, listed$x)[at + 1L]
+  }
+  path$beta <- sparse_columns(path$beta, p)
+  path$dual <- sparse_columns(path$dual, p)
+  path
 }
 
 #' Solve the program of a symmetric matrix for each column of `b`
@@ -55,62 +93,6 @@ solve_general <- function(a, b, settings, control) {
   })
   if (outcome$status != "ok") refuse_status(outcome, NULL, settings$algorithm)
   outcome$value
-}
-
-#' Run a Rust call that can be interrupted and shows its progress
-#'
-#' Rust calls `watch()` ten times a second. An interrupt, or an error such as
-#' that of [setTimeLimit()], is held until the threads have stopped, and then
-#' signalled again.
-#'
-#' @param control A list from [ppads_control()].
-#' @param total A number: the lambdas to solve.
-#' @param call A function of the host's limits, a list.
-#' @param relay `NULL`, or a function that takes a list with a raw request or
-#'   `NULL` for each worker of a cluster, and returns the list of replies.
-#' @noRd
-with_host <- function(control, total, call, relay = NULL) {
-  frame <- environment()
-  bar <- NULL
-  held <- NULL
-  hold <- function(condition) {
-    held <<- condition
-    FALSE
-  }
-  look <- function(solved) {
-    if (isTRUE(control$progress)) {
-      if (is.null(bar)) {
-        bar <<- cli::cli_progress_bar("Solving", total = total, .envir = frame)
-      }
-      cli::cli_progress_update(id = bar, set = min(solved, total - 1))
-    }
-    # Sleeping is how R code asks whether an interrupt is waiting.
-    Sys.sleep(0)
-    TRUE
-  }
-  guarded <- function(task) {
-    function(input) {
-      tryCatch(allowInterrupts(task(input)), interrupt = hold, error = hold)
-    }
-  }
-  outcome <- suspendInterrupts(call(list(
-    threads = control$threads, memory_limit = memory_limit(),
-    watch = guarded(look), relay = guarded(relay)
-  )))
-  if (inherits(held, "error")) {
-    stop(held)
-  }
-  if (!is.null(held) || outcome$status == "interrupted") {
-    signal_interrupt()
-  }
-  outcome
-}
-
-#' Do what R does on Ctrl-C: tell the handlers, then go to the top level
-#' @noRd
-signal_interrupt <- function() {
-  signalCondition(structure(list(), class = c("interrupt", "condition")))
-  invokeRestart("abort")
 }
 
 #' Raise the error that a status stands for
@@ -137,6 +119,11 @@ refuse_status <- function(outcome, names, algorithm) {
       ". Rescale it."
     ),
     memory = refuse_memory(outcome$bytes, outcome$what),
+    separated = refuse(
+      "No finite coefficients fit `y`: some predictors separate its classes, ",
+      "or its zeros from its other counts. Use a larger `lambda`, a positive ",
+      "`penalty.factor` for them, or `penalty = \"l1\"`."
+    ),
     threads = refuse("The system would not start threads. Lower `threads`."),
     unsupported = refuse(
       "`algorithm = \"", algorithm, "\"` cannot work on this kind of `x`. ",

@@ -1,6 +1,7 @@
 //! Running a solver on a pool of threads while R's own thread keeps watch and carries its
 //! messages to a cluster.
 
+use std::ffi::{c_int, c_void};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
@@ -12,6 +13,11 @@ use crate::input::{bytes, field, number};
 
 /// How often R gets to see an interrupt and to redraw its progress bar.
 const WATCH_EVERY: Duration = Duration::from_millis(100);
+
+unsafe extern "C" {
+    fn Rf_eval(call: *mut c_void, frame: *mut c_void) -> *mut c_void;
+    fn Rf_asLogical(value: *mut c_void) -> c_int;
+}
 
 /// Why a call has no result.
 pub enum Failure {
@@ -45,6 +51,10 @@ pub struct Host {
     watch: Robj,
     /// An R function from a list of requests to the list of replies, or to `FALSE` if it failed.
     relay: Robj,
+    /// An R function that tells the user of needless work, and returns whether to go on.
+    advise: Robj,
+    /// The multiply-adds that are worth telling of.
+    long_work: f64,
 }
 
 impl Host {
@@ -55,6 +65,8 @@ impl Host {
             memory_limit: required("memory_limit"),
             watch: field(host, "watch"),
             relay: field(host, "relay"),
+            advise: field(host, "advise"),
+            long_work: required("long_work"),
         }
     }
 
@@ -86,9 +98,14 @@ impl Host {
         events: Receiver<Event<T>>,
         monitor: &Monitor,
     ) -> Option<ppads_solver::error::Result<T>> {
-        let mut watched = Instant::now();
+        let (mut watched, mut advised) = (Instant::now(), false);
         loop {
-            match events.recv_timeout(WATCH_EVERY.saturating_sub(watched.elapsed())) {
+            let event = events.recv_timeout(WATCH_EVERY.saturating_sub(watched.elapsed()));
+            if !advised && monitor.idle_work() > self.long_work {
+                advised = true;
+                self.advise(monitor);
+            }
+            match event {
                 Ok(Event::Finished(result)) => return Some(result),
                 Ok(Event::Round { requests, replies }) => {
                     let answers = monitor.check().ok().and_then(|()| self.relay(requests));
@@ -113,6 +130,21 @@ impl Host {
         let requests: Vec<Robj> = requests.into_iter().map(as_raw).collect();
         let replies = self.relay.call(pairlist!(List::from_values(requests))).ok()?.as_list()?;
         replies.values().map(|reply| bytes(&reply).map(<[u8]>::to_vec)).collect()
+    }
+
+    /// A message must meet the user's handlers, such as `suppressMessages()`, which extendr's calls hide.
+    fn advise(&self, monitor: &Monitor) {
+        // This goes deeper into R's stack than `advise` does before it is armed, and can fail safely.
+        self.keep_watch(monitor);
+        if monitor.check().is_ok() {
+            let (call, frame) = (Language::from_values([&self.advise]), base_env());
+            // SAFETY: both are protected, and interrupts are suspended. The function first arms an
+            // `on.exit()` that turns any jump into a return, so none passes over Rust frames.
+            let goes_on = unsafe { Rf_asLogical(Rf_eval(call.get().cast(), frame.get().cast())) };
+            if goes_on != 1 {
+                monitor.interrupt();
+            }
+        }
     }
 
     fn keep_watch(&self, monitor: &Monitor) {

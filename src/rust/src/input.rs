@@ -3,16 +3,17 @@
 use std::ffi::c_void;
 
 use extendr_api::prelude::*;
-use ppads_solver::models::Penalty;
 use ppads_solver::models::path::Recipe;
-use ppads_solver::models::regression::{Grid, Settings};
+use ppads_solver::models::regression::{Grid, Measure, Settings};
+use ppads_solver::models::{Penalty, family};
 use ppads_solver::program::{Algorithm, Baseline, Method};
 
 /// The algorithms by their names in R.
-pub const ALGORITHMS: [(&str, Algorithm); 14] = [
+pub const ALGORITHMS: [(&str, Algorithm); 15] = [
     ("auto", Algorithm::Auto),
     ("simplex", Algorithm::Simplex),
     ("restarted", Algorithm::Restarted),
+    ("newton", Algorithm::Newton),
     ("ppa", Algorithm::Ppa),
     ("pppa", Algorithm::ParallelPpa),
     ("ipppa", Algorithm::ImprovedPpa),
@@ -90,6 +91,16 @@ pub fn method(list: &List) -> Method {
     }
 }
 
+pub fn measure(list: &List) -> Measure {
+    match field(list, "measure").as_str() {
+        Some("mse") => Measure::SquaredError,
+        Some("mae") => Measure::AbsoluteError,
+        Some("class") => Measure::Misclassification,
+        Some("auc") => Measure::Misranking,
+        _ => Measure::Deviance,
+    }
+}
+
 pub fn settings(list: &List) -> Settings {
     let required = |name: &str| number(list, name).unwrap_or_else(|| panic!("the setting {name} is missing"));
     let penalty = match field(list, "penalty").as_str() {
@@ -97,9 +108,17 @@ pub fn settings(list: &List) -> Settings {
         Some("mcp") => Penalty::Mcp { a: required("a") },
         _ => Penalty::L1,
     };
-    let default_grid =
-        || Grid::Default { count: required("nlambda") as usize, min_ratio: required("lambda_min_ratio") };
+    let default_grid = || {
+        let (count, min_ratio) = (required("nlambda") as usize, required("lambda_min_ratio"));
+        if required("auto_end") == 0.0 {
+            Grid::Default { count, min_ratio }
+        } else {
+            Grid::Auto { count, min_ratio }
+        }
+    };
     Settings {
+        family: field(list, "family").as_str().and_then(family::named).expect("the family is known"),
+        delta: required("delta"),
         recipe: Recipe { penalty, lla_steps: required("lla.steps") as usize, method: method(list) },
         grid: numbers(list, "lambda").map_or_else(default_grid, Grid::Given),
         penalty_factors: numbers(list, "penalty_factor"),

@@ -9,10 +9,10 @@ mod output;
 mod storage;
 
 use extendr_api::prelude::*;
-use ppads_solver::cluster::{self, Cluster, Worker};
+use ppads_solver::cluster::{Cluster, Worker};
 use ppads_solver::design::{Given, Joined};
 use ppads_solver::models::general;
-use ppads_solver::models::regression::{self, Response};
+use ppads_solver::models::regression::{Data, Regression};
 use ppads_solver::numeric::each_in_parallel;
 use ppads_solver::program::Problem;
 
@@ -21,27 +21,28 @@ use host::Host;
 use input::doubles;
 use storage::Place;
 
-/// Fits one path for each element of `row_weights`.
+/// Fits the path of the first `row_weights`, and on its lambdas a fold for each of the others.
 /// @noRd
 #[extendr]
-fn rust_solve_paths(x: List, y: Robj, xy: Robj, row_weights: List, settings: List, host: List) -> List {
+fn rust_solve_paths(x: List, data: List, row_weights: List, settings: List, host: List) -> List {
     let parts: Vec<Robj> = x.values().collect();
     let place = Place::of(&x, &parts);
-    let response = match doubles(&y) {
-        Some(y) => Response::Values(y),
-        None => Response::Products(doubles(&xy).expect("either y or xy is given")),
+    let [y, offset, xy] = ["y", "offset", "xy"].map(|name| input::field(&data, name));
+    let data = match doubles(&y) {
+        Some(y) => Data::Response { y, offset: doubles(&offset) },
+        None => Data::Products(doubles(&xy).expect("either y or xy is given")),
     };
     let row_weights: Vec<Robj> = row_weights.values().collect();
-    let paths: Vec<(usize, Option<&[f64]>)> = row_weights.iter().map(doubles).enumerate().collect();
-    let settings = input::settings(&settings);
+    let row_weights: &[_] = &row_weights.iter().map(doubles).collect::<Vec<_>>();
+    let (measure, settings) = (input::measure(&settings), &input::settings(&settings));
     let fits = Host::new(&host).run(|monitor, link| {
-        each_in_parallel(&paths, |&(path, weights)| match &place {
-            Place::Here(storage) => regression::fit(storage.as_ref(), response, weights, &settings, monitor),
+        let regression = Regression { data, row_weights, measure, settings, monitor };
+        match &place {
+            Place::Here(storage) => regression.fit_stored(storage.as_ref()),
             Place::Workers { n_rows, features } => {
-                let cluster = Cluster { link, n_rows: *n_rows, features };
-                cluster::fit(&cluster, path, response, weights, &settings, monitor)
+                regression.fit(&Cluster { link, n_rows: *n_rows, features })
             }
-        })
+        }
     });
     output::status(fits, |fits| {
         List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method)))

@@ -26,6 +26,7 @@ pub fn status<T, R: Into<Robj>>(
         Error::ExtremeScale { column } => list!(status = "extreme_scale", column = column as i32 + 1),
         Error::Memory { what, bytes } => list!(status = "memory", what = what, bytes = bytes),
         Error::Unsupported => list!(status = "unsupported"),
+        Error::Separated => list!(status = "separated"),
         Error::Infeasible { below } => list!(status = "infeasible", below = below),
     }
 }
@@ -69,15 +70,18 @@ pub fn path(fit: &Fit, method: &Method) -> List {
         Ending::Complete => "complete",
         Ending::TooManyNonzeros => "dfmax",
         Ending::Saturated => "saturated",
+        Ending::PastMinimum => "auto",
+        Ending::Separated => "separated",
     };
     let sizes = fit.step_sizes.as_ref();
     let own = list!(
         lambda_max = fit.lambda_max,
         a0 = each(|model| model.intercept),
         beta = sparse_columns(fit.models.iter().map(|model| &model.coefficients)),
-        rss = each(|model| model.mean_square),
-        null_rss = fit.null_mean_square,
-        scale = &fit.scales[..],
+        deviance = each(|model| model.deviance),
+        delta_norm = each(|model| model.delta_norm),
+        null_deviance = fit.null_deviance,
+        scale = sparse_columns([&fit.scales].into_iter()),
         stopped = stopped,
         mu = Nullable::from(sizes.map(|sizes| sizes.mu)),
         eta = Nullable::from(sizes.map(|sizes| sizes.eta.clone()))

@@ -9,12 +9,14 @@ pub enum Error {
     NonFinite { column: usize },
     /// The squares of this column overflow or underflow.
     ExtremeScale { column: usize },
-    /// The named structure would pass the memory limit.
+    /// With the named structure the fit would hold these bytes, and pass the memory limit.
     Memory { what: &'static str, bytes: f64 },
     /// The algorithm needs access to X that this design does not give.
     Unsupported,
     /// No point meets the constraints below this lambda, which may be infinite.
     Infeasible { below: f64 },
+    /// No finite coefficients meet the constraints, as when a column separates two classes.
+    Separated,
 }
 
 /// A value, or the reason that there is none.

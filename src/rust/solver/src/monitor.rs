@@ -1,47 +1,106 @@
 //! The host's handle on a running fit: stopping it, its progress and its memory limit.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 
 /// Shared between the host's thread and every worker.
 #[derive(Debug)]
 pub struct Monitor {
+    whole: Arc<Whole>,
+    /// The most bytes that each kind of structure has been allowed through this monitor.
+    peaks: Mutex<Vec<(&'static str, u64)>>,
+}
+
+/// What all the branches of a monitor have in common.
+#[derive(Debug, Default)]
+struct Whole {
     interrupted: AtomicBool,
     solved: AtomicUsize,
+    idle_work: AtomicU64,
     memory_limit: f64,
+    held: AtomicU64,
 }
 
 impl Monitor {
-    /// A monitor that refuses any one structure of more than `memory_limit` bytes.
+    /// A monitor that lets all structures together take `memory_limit` bytes.
     pub fn new(memory_limit: f64) -> Self {
-        Self { interrupted: AtomicBool::new(false), solved: AtomicUsize::new(0), memory_limit }
+        Self { whole: Arc::new(Whole { memory_limit, ..Whole::default() }), peaks: Mutex::default() }
+    }
+
+    /// A monitor for one of several tasks. Its memory adds to theirs, until it is dropped.
+    pub fn branch(&self) -> Self {
+        Self { whole: Arc::clone(&self.whole), peaks: Mutex::default() }
     }
 
     /// Makes every later [`Self::check`] fail.
     pub fn interrupt(&self) {
-        self.interrupted.store(true, Relaxed);
+        self.whole.interrupted.store(true, Relaxed);
     }
 
     /// Called by every loop that can run for more than a few milliseconds.
     pub fn check(&self) -> Result<()> {
-        if self.interrupted.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
+        if self.whole.interrupted.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     /// The number of lambdas finished so far, over all paths.
     pub fn solved(&self) -> usize {
-        self.solved.load(Relaxed)
+        self.whole.solved.load(Relaxed)
     }
 
     /// Counts `count` more lambdas as finished.
     pub fn advance(&self, count: usize) {
-        self.solved.fetch_add(count, Relaxed);
+        self.whole.solved.fetch_add(count, Relaxed);
     }
 
-    /// Asks for room before allocating, because a failed allocation aborts the process.
+    /// The most multiply-adds that were foreseen to go into models of no use for prediction.
+    pub fn idle_work(&self) -> f64 {
+        self.whole.idle_work.load(Relaxed) as f64
+    }
+
+    /// Takes note of such a forecast.
+    pub fn foresee_idle_work(&self, work: f64) {
+        self.whole.idle_work.fetch_max(work as u64, Relaxed);
+    }
+
+    /// Asks for room before allocating, because a failed allocation aborts the process. A structure
+    /// takes the place of any earlier one of its name, and the largest of them counts as held.
     pub fn allow_doubles(&self, what: &'static str, count: f64) -> Result<()> {
+        let mut peaks = self.peaks.lock().unwrap_or_else(PoisonError::into_inner);
+        let at = peaks.iter().position(|peak| peak.0 == what).unwrap_or_else(|| {
+            peaks.push((what, 0));
+            peaks.len() - 1
+        });
+        let more = ((8.0 * count) as u64).saturating_sub(peaks[at].1);
+        self.take(what, more)?;
+        peaks[at].1 += more;
+        Ok(())
+    }
+
+    /// Asks for room for a part of the result, which is held to the end.
+    pub fn keep_doubles(&self, what: &'static str, count: f64) -> Result<()> {
+        self.take(what, (8.0 * count) as u64)
+    }
+
+    /// Whether a structure would fit if it were alone. This takes no room, and unlike the answer of
+    /// [`Self::allow_doubles`] it does not depend on what other threads are doing.
+    pub fn could_allow_doubles(&self, what: &'static str, count: f64) -> Result<()> {
         let bytes = 8.0 * count;
-        if bytes <= self.memory_limit { Ok(()) } else { Err(Error::Memory { what, bytes }) }
+        if bytes <= self.whole.memory_limit { Ok(()) } else { Err(Error::Memory { what, bytes }) }
+    }
+
+    fn take(&self, what: &'static str, bytes: u64) -> Result<()> {
+        let within = |held: u64| held.checked_add(bytes).filter(|&all| all as f64 <= self.whole.memory_limit);
+        let refuse = |held: u64| Error::Memory { what, bytes: held as f64 + bytes as f64 };
+        self.whole.held.fetch_update(Relaxed, Relaxed, within).map(drop).map_err(refuse)
+    }
+}
+
+impl Drop for Monitor {
+    fn drop(&mut self) {
+        let peaks = self.peaks.get_mut().unwrap_or_else(PoisonError::into_inner);
+        self.whole.held.fetch_sub(peaks.iter().map(|peak| peak.1).sum(), Relaxed);
     }
 }
 

@@ -11,6 +11,9 @@ pub const EXACT_CERTIFICATE: f64 = 1e-8;
 /// The same for an iterative method, which pays dearly for each further digit.
 pub const ITERATIVE_CERTIFICATE: f64 = 1e-4;
 
+/// The same for curved constraints, which Newton's method only approaches.
+pub const CURVED_CERTIFICATE: f64 = 1e-6;
+
 /// The error of an entry of A u, relative to the sum of the sizes of its terms.
 pub const PRODUCT_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
@@ -34,6 +37,10 @@ pub const USABLE_SQUARES: std::ops::Range<f64> = 1e-280..1e280;
 
 /// A column whose largest square is below this may look constant only because its spread underflows.
 pub const TINY_SQUARE: f64 = 1e-240;
+
+/// Columns of unit norm are the same if their products with a vector of unit entries agree this well:
+/// above the rounding error of centring and of the sum, and too little for a certificate to notice.
+pub const SAME_COLUMN: f64 = 1e-13;
 
 /// What may be left of a unit vector outside a basis: the rounding error of a product with it.
 pub const OUTSIDE_SPAN: f64 = 2e-14;

@@ -16,6 +16,10 @@ pub enum Request {
     Close,
     /// An `OwnedColumn` for each of these features.
     Columns(Vec<usize>),
+    /// For each of these features, the products of its column of Z with the vectors.
+    Cross { features: Vec<usize>, vectors: Vec<Vec<f64>> },
+    /// Nothing: these features take no part from now on.
+    LeaveOut(Vec<usize>),
     /// Z times each point.
     Images(Vec<SparseVector>),
     /// The `Findings`.

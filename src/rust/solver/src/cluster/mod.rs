@@ -16,8 +16,7 @@ use std::ops::Range;
 pub use worker::Worker;
 
 use crate::error::{Error, Result};
-use crate::models::regression::{self, Fit, Response, Settings};
-use crate::monitor::Monitor;
+use crate::models::source::{Order, Source, Standardised};
 use crate::program::Algorithm;
 use remote::Remote;
 use rounds::Rounds;
@@ -36,21 +35,15 @@ pub struct Cluster<'a> {
     pub features: &'a [Range<usize>],
 }
 
-/// As [`regression::fit`]. Paths that are fitted at the same time must differ in their `path` number.
-pub fn fit(
-    cluster: &Cluster<'_>,
-    path: usize,
-    response: Response<'_>,
-    row_weights: Option<&[f64]>,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Fit> {
-    if matches!(settings.recipe.method.algorithm, Algorithm::Restarted | Algorithm::Baseline(_)) {
-        return Err(Error::Unsupported);
+impl Source for Cluster<'_> {
+    fn n_rows(&self) -> usize {
+        self.n_rows
     }
-    let rows = response.observations(cluster.n_rows, row_weights, settings);
-    let remote = Remote::open(Rounds { cluster, path }, &rows, response, settings, monitor)?;
-    let fit = regression::follow(&remote, &rows, &remote.summary, settings)?;
-    remote.close()?;
-    Ok(fit)
+
+    fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>> {
+        if matches!(order.settings.recipe.method.algorithm, Algorithm::Restarted | Algorithm::Baseline(_)) {
+            return Err(Error::Unsupported);
+        }
+        Ok(Box::new(Remote::open(Rounds { cluster: self, path: order.path }, order)?))
+    }
 }

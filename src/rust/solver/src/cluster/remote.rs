@@ -13,7 +13,8 @@ use crate::design::{
     Compressed, Cost, Design, Factored, Findings, Mixing, Moments, Observations, Scan, Summary, View, Within,
 };
 use crate::error::Result;
-use crate::models::regression::{Response, Settings};
+use crate::models::duplicates::leave_out_duplicates;
+use crate::models::source::{DOUBLES_PER_FEATURE, Order, Standardised};
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
 use crate::solvers::ppa::{Feature, Placement, Steps};
@@ -23,7 +24,7 @@ use crate::solvers::ppa::{Feature, Placement, Steps};
 pub struct Remote<'a> {
     rounds: Rounds<'a>,
     rows: &'a Observations,
-    pub summary: Summary,
+    summary: Summary,
     norms: Vec<f64>,
     cost: Cost,
     cache: Mutex<Cache>,
@@ -32,20 +33,15 @@ pub struct Remote<'a> {
 
 impl<'a> Remote<'a> {
     /// Has the workers make their first pass.
-    pub fn open(
-        rounds: Rounds<'a>,
-        rows: &'a Observations,
-        response: Response<'_>,
-        settings: &Settings,
-        monitor: &'a Monitor,
-    ) -> Result<Self> {
+    pub fn open(rounds: Rounds<'a>, order: Order<'a>) -> Result<Self> {
+        let Order { rows, products, settings, monitor, .. } = order;
         let p = rounds.cluster.features.last().map_or(0, |last| last.end);
-        monitor.allow_doubles("the summaries of the columns", 10.0 * p as f64)?;
+        monitor.allow_doubles("the summaries of the columns", DOUBLES_PER_FEATURE * p as f64)?;
         let factors = settings.penalty_factors.as_deref();
         let replies: Vec<(Vec<Moments>, usize)> = rounds.ask_all(|own| {
             Request::Open(Opening {
                 rows: rows.clone(),
-                products: response.products().map(|products| products[own.clone()].to_vec()),
+                products: products.map(|products| products[own.clone()].to_vec()),
                 penalty_factors: factors.map(|factors| factors[own.clone()].to_vec()),
                 standardise: settings.standardise,
                 blocks: settings.recipe.method.blocks.as_ref().map(|blocks| blocks[own].to_vec()),
@@ -54,13 +50,18 @@ impl<'a> Remote<'a> {
         // The cost on one machine, so that the solver takes the same steps, and breaks ties alike.
         let cost = Cost::of_columns(p, replies.iter().map(|reply| reply.1).sum());
         let moments = replies.into_iter().flat_map(|reply| reply.0).collect();
-        let summary = Summary::new(moments, factors, settings.standardise);
+        let mut summary = Summary::new(moments, factors, settings.standardise);
+        let duplicates = leave_out_duplicates(&mut summary, order, |_, features, vectors| {
+            let replies: Vec<Vec<Vec<f64>>> = rounds
+                .ask_about(features, |features| Request::Cross { features, vectors: vectors.clone() })?;
+            let products: Vec<Vec<f64>> = replies.into_iter().flatten().collect();
+            Ok(Mat::from_fn(features.len(), vectors.len(), |at, v| products[at][v]))
+        })?;
+        if !duplicates.is_empty() {
+            rounds.ask_about::<()>(&duplicates, Request::LeaveOut)?;
+        }
         let norms = View::norms_of(&summary.moments, &summary.scales);
         Ok(Self { rounds, rows, summary, norms, cost, cache: Mutex::default(), monitor })
-    }
-
-    pub fn close(&self) -> Result<()> {
-        self.rounds.ask_all::<()>(|_| Request::Close).map(drop)
     }
 
     fn cache(&self) -> MutexGuard<'_, Cache> {
@@ -77,11 +78,7 @@ impl<'a> Remote<'a> {
         // What arrives is held by the host, as bytes, and as columns.
         let held = (cache.len() + 3 * missing.len()) as f64;
         self.monitor.allow_doubles("the working columns", held * self.cost.entry)?;
-        let replies: Vec<Vec<OwnedColumn>> = self.rounds.ask_some(|own| {
-            let wanted: Vec<usize> =
-                missing.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
-            (!wanted.is_empty()).then_some(Request::Columns(wanted))
-        })?;
+        let replies: Vec<Vec<OwnedColumn>> = self.rounds.ask_about(&missing, Request::Columns)?;
         cache.insert(&missing, replies.into_iter().flatten());
         Ok(cache.get(features).expect("every column has arrived"))
     }
@@ -136,6 +133,24 @@ impl<'a> Remote<'a> {
             self.on_columns(&point.indices, columns, |view| view.image(&packed))
         };
         points.par_iter().zip(held).map(image).collect()
+    }
+}
+
+impl Standardised for Remote<'_> {
+    fn design(&self) -> &dyn Design {
+        self
+    }
+
+    fn placement(&self) -> &dyn Placement {
+        self
+    }
+
+    fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    fn close(&self) -> Result<()> {
+        self.rounds.ask_all::<()>(|_| Request::Close).map(drop)
     }
 }
 

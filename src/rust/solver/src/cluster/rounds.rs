@@ -29,6 +29,19 @@ impl Rounds<'_> {
         Ok(replies.into_iter().map(|reply| decode(&reply)).collect())
     }
 
+    /// Asks the workers that hold some of `features`, which increase, about their own.
+    pub fn ask_about<T: DeserializeOwned>(
+        &self,
+        features: &[usize],
+        request: impl Fn(Vec<usize>) -> Request,
+    ) -> Result<Vec<T>> {
+        self.ask_some(|own| {
+            let held: Vec<usize> =
+                features.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
+            (!held.is_empty()).then(|| request(held))
+        })
+    }
+
     pub fn ask_all<T: DeserializeOwned>(&self, request: impl Fn(Range<usize>) -> Request) -> Result<Vec<T>> {
         self.ask_some(|own| Some(request(own)))
     }

@@ -8,6 +8,7 @@ use crate::design::{
     Factored, Findings, Limits, Observations, Probe, Scan, Storage, Summary, View, Within, measure,
 };
 use crate::error::Result;
+use crate::models::duplicates::leave_out;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
 use crate::solvers::ppa::{Feature, Shard, Steps};
@@ -58,6 +59,16 @@ impl Share {
         let reply = match request {
             Request::Images(points) => {
                 encode(&points.iter().map(|point| view.image(point)).collect::<Result<Vec<_>>>()?)
+            }
+            Request::Cross { features, vectors } => {
+                let products = view.cross(&features, vectors)?;
+                encode(
+                    &products.row_iter().map(|row| row.iter().copied().collect()).collect::<Vec<Vec<f64>>>(),
+                )
+            }
+            Request::LeaveOut(features) => {
+                leave_out(&mut self.summary, &features);
+                encode(&())
             }
             Request::Scan(survey) => encode(&self.scan(view, survey)?),
             Request::Outer { vectors, labels } => {

@@ -1,7 +1,6 @@
 //! The program of a given A and c, whose small lambdas may have no feasible point.
 
-use super::Penalty;
-use super::path::{Recipe, trace};
+use super::path::trace;
 use crate::error::{Error, Result};
 use crate::program::{Method, Problem, Solution};
 use crate::tolerance;
@@ -16,27 +15,26 @@ pub struct FeasiblePath {
 
 /// Solves `lambdas`, which decrease, as far as they are feasible.
 pub fn solve(problem: &Problem<'_>, lambdas: &[f64], method: &Method) -> Result<FeasiblePath> {
-    let recipe = Recipe { penalty: Penalty::L1, lla_steps: 0, method: method.clone() };
-    let (mut solutions, mut stored) = (Vec::new(), 0);
-    let outcome = trace(problem, lambdas, &recipe, |solution| {
-        stored += solution.primal.len() + solution.dual.len();
-        problem.design.monitor().allow_doubles("the path", 4.0 * stored as f64)?;
+    let mut solutions = Vec::new();
+    let outcome = trace(problem, lambdas, method, |solution| {
+        let stored = solution.primal.len() + solution.dual.len();
+        problem.design.monitor().keep_doubles("the path", 4.0 * stored as f64)?;
         solutions.push(solution);
         Ok(true)
     });
     let least_lambda = match outcome {
         Ok(_) => None,
-        Err(Error::Infeasible { below }) => Some(least_feasible(problem, &recipe, below)?),
+        Err(Error::Infeasible { below }) => Some(least_feasible(problem, method, below)?),
         Err(error) => return Err(error),
     };
     Ok(FeasiblePath { solutions, least_lambda })
 }
 
 /// Each proof of infeasibility gives a larger lower bound, and there are finitely many of them.
-fn least_feasible(problem: &Problem<'_>, recipe: &Recipe, mut bound: f64) -> Result<f64> {
+fn least_feasible(problem: &Problem<'_>, method: &Method, mut bound: f64) -> Result<f64> {
     while bound.is_finite() {
         let lambda = bound * (1.0 + tolerance::FEASIBLE_MARGIN);
-        match trace(problem, &[lambda], recipe, |_| Ok(true)) {
+        match trace(problem, &[lambda], method, |_| Ok(true)) {
             Ok(_) => return Ok(lambda),
             Err(Error::Infeasible { below }) => bound = below.max(lambda),
             Err(error) => return Err(error),

@@ -1,8 +1,17 @@
 //! The statistical models, each as a sequence of linear programs.
 
+mod data;
+pub(crate) mod duplicates;
+pub mod family;
 pub mod general;
+mod grid;
+mod held_out;
+mod occupied;
+mod outlook;
 pub mod path;
 mod penalty;
 pub mod regression;
+pub mod source;
+mod walker;
 
 pub use penalty::Penalty;

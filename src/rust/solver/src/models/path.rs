@@ -1,9 +1,10 @@
-//! A sequence of lambdas, each taken through its LLA steps.
+//! A sequence of lambdas, and the LLA steps at each.
 
 use super::Penalty;
+use super::family::{Estimate, Fitter};
 use crate::design::Side;
 use crate::error::Result;
-use crate::program::{Instance, Job, Method, Problem, Resume, Solution, Solver};
+use crate::program::{Instance, Job, Method, Problem, Resume, Solution};
 use crate::solvers::start;
 use crate::tolerance;
 
@@ -15,36 +16,21 @@ pub struct Recipe {
     pub method: Method,
 }
 
-/// Solves `lambdas`, which decrease, and hands each solution to `keep` until that returns false.
+/// Solves the l1 problem at `lambdas`, which decrease, and hands each solution to `keep` until that
+/// returns false.
 pub fn trace(
     problem: &Problem<'_>,
     lambdas: &[f64],
-    recipe: &Recipe,
-    keep: impl FnMut(Solution) -> Result<bool>,
-) -> Result<()> {
-    trace_with(start(problem, &recipe.method)?.as_mut(), problem, lambdas, recipe, keep)
-}
-
-/// As [`trace`], by a solver that has been started on `problem`.
-pub(crate) fn trace_with(
-    solver: &mut dyn Solver,
-    problem: &Problem<'_>,
-    lambdas: &[f64],
-    recipe: &Recipe,
+    method: &Method,
     mut keep: impl FnMut(Solution) -> Result<bool>,
 ) -> Result<()> {
     let monitor = problem.design.monitor();
+    let mut solver = start(problem, method)?;
     let job = |&lambda: &f64| Job { instance: Instance::plain(lambda), stage: 0, start: None };
     let jobs: Vec<Job<'_>> = lambdas.iter().map(job).collect();
     let mut done = 0;
     'path: while done < jobs.len() {
-        let mut solutions = solver.advance(&jobs[done..])?;
-        for stage in 1..=recipe.lla_steps {
-            if !reweight(problem, recipe.penalty, stage, solver, &mut solutions)? {
-                break;
-            }
-        }
-        for solution in solutions {
+        for solution in solver.advance(&jobs[done..])? {
             done += 1;
             monitor.advance(1);
             if !keep(Solution { resume: Resume::default(), ..solution })? {
@@ -56,32 +42,38 @@ pub(crate) fn trace_with(
     Ok(())
 }
 
-/// Takes one LLA step from each solution whose weights still move. Returns whether any did.
-fn reweight(
+/// Takes the `estimates` of the first `l1_jobs` through their LLA steps, while any weight still moves.
+pub(super) fn take_lla_steps(
+    fitter: &mut dyn Fitter,
     problem: &Problem<'_>,
-    penalty: Penalty,
-    stage: usize,
-    solver: &mut dyn Solver,
-    solutions: &mut [Solution],
-) -> Result<bool> {
+    recipe: &Recipe,
+    l1_jobs: &[Job<'_>],
+    estimates: &mut [Estimate],
+) -> Result<()> {
     let factors = problem.limits.weights[Side::Dual as usize];
-    let (mut places, mut jobs) = (Vec::new(), Vec::new());
-    for (place, solution) in solutions.iter().enumerate() {
-        let instance = penalty.linearise(factors, solution.instance.lambda, &solution.primal);
-        if moved(&instance, &solution.instance) || moved(&solution.instance, &instance) {
-            places.push(place);
-            jobs.push(Job { instance, stage, start: Some(solution) });
+    for stage in 1..=recipe.lla_steps {
+        let (mut places, mut jobs) = (Vec::new(), Vec::new());
+        for (place, Estimate { solution, .. }) in estimates.iter().enumerate() {
+            let instance =
+                recipe.penalty.linearise(factors, l1_jobs[place].instance.lambda, &solution.primal);
+            if moved(&instance, &solution.instance) || moved(&solution.instance, &instance) {
+                places.push(place);
+                jobs.push(Job { instance, stage, start: Some(solution) });
+            }
+        }
+        if jobs.is_empty() {
+            break;
+        }
+        let mut next = Vec::new();
+        while next.len() < jobs.len() {
+            next.extend(fitter.advance(&jobs[next.len()..])?);
+        }
+        for (place, mut estimate) in places.into_iter().zip(next) {
+            estimate.solution.iterations += estimates[place].solution.iterations;
+            estimates[place] = estimate;
         }
     }
-    let mut next = Vec::new();
-    while next.len() < jobs.len() {
-        next.extend(solver.advance(&jobs[next.len()..])?);
-    }
-    for (&place, solution) in places.iter().zip(next) {
-        solutions[place] =
-            Solution { iterations: solution.iterations + solutions[place].iterations, ..solution };
-    }
-    Ok(!places.is_empty())
+    Ok(())
 }
 
 fn moved(from: &Instance, to: &Instance) -> bool {

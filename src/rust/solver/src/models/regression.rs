@@ -1,187 +1,173 @@
-//! From X and y to a path of coefficients on the original scale.
+//! From X and y to a path of coefficients on the original scale, alone or with the folds that
+//! cross-validate it.
 
-use super::path::{Recipe, trace_with};
-use crate::design::{Factored, Observations, Storage, Summary, View, measure};
+use std::ops::Range;
+use std::sync::Mutex;
+
+pub use super::data::{Data, Settings};
+pub use super::grid::{Ending, Grid};
+pub use super::held_out::Measure;
+pub use super::walker::{Fit, Model};
+
+use super::family::Training;
+use super::held_out::held_out_errors;
+use super::occupied::Occupied;
+use super::outlook::{Outlook, work_ahead};
+use super::source::{Local, Order, Source};
+use super::walker::Walker;
+use crate::design::Storage;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numeric::SparseVector;
-use crate::numeric::kernels::{dot, sum_of};
-use crate::program::{Problem, Solution, StepSizes};
-use crate::solvers::ppa::Placement;
-use crate::solvers::start_placed;
-use crate::tolerance;
+use crate::numeric::each_in_parallel;
+use crate::program::Problem;
 
-/// A default grid keeps this many lambdas, so that there is a path to look at.
-const FEWEST_LAMBDAS: usize = 5;
-
-/// What is known of the response.
-#[derive(Clone, Copy, Debug)]
-pub enum Response<'a> {
-    /// The n values of y.
-    Values(&'a [f64]),
-    /// Only the p values of X'y / n, which rules out an intercept and the residuals.
-    Products(&'a [f64]),
+/// A path and its folds.
+#[derive(Clone, Copy)]
+pub struct Regression<'a> {
+    pub data: Data<'a>,
+    /// Those of the full path, then those of each fold. A row of weight zero takes no part, which
+    /// makes a fold a view of X.
+    pub row_weights: &'a [Option<&'a [f64]>],
+    /// What the folds will be judged by.
+    pub measure: Measure,
+    pub settings: &'a Settings,
+    pub monitor: &'a Monitor,
 }
 
-impl<'a> Response<'a> {
-    pub(crate) fn observations(
-        self,
-        n_rows: usize,
-        weights: Option<&[f64]>,
-        settings: &Settings,
-    ) -> Observations {
-        match self {
-            Self::Values(y) => Observations::new(y, weights, settings.intercept),
-            Self::Products(_) => Observations::new(&vec![f64::NAN; n_rows], weights, false),
-        }
+impl Regression<'_> {
+    /// As [`Self::fit`], to a matrix that this process can read.
+    pub fn fit_stored(&self, storage: &dyn Storage) -> Result<Vec<Fit>> {
+        // The steps of the paper's algorithms depend on the number of columns in each block.
+        let may_narrow =
+            self.settings.recipe.method.algorithm.is_certified() && self.data.products().is_none();
+        let occupied = if may_narrow { Occupied::of(storage, self.monitor)? } else { None };
+        let Some(occupied) = occupied else { return self.fit(&Local(storage)) };
+        let settings = &Settings {
+            penalty_factors: self.settings.penalty_factors.as_deref().map(|factors| occupied.select(factors)),
+            recipe: self.settings.recipe.clone(),
+            grid: self.settings.grid.clone(),
+            ..*self.settings
+        };
+        occupied.widen(Regression { settings, ..*self }.fit(&Local(&occupied)))
     }
 
-    pub(crate) fn products(self) -> Option<&'a [f64]> {
-        match self {
-            Self::Values(_) => None,
-            Self::Products(products) => Some(products),
+    /// Fits all the paths, at the same lambdas. If the full path has no model, it may come back alone.
+    pub fn fit(&self, source: &dyn Source) -> Result<Vec<Fit>> {
+        let count = self.row_weights.len();
+        let mut fits = if count > 1 && matches!(self.settings.grid, Grid::Auto { .. }) {
+            self.walk(source, 0..count, None, |walkers| self.in_lockstep(walkers))?
+        } else {
+            self.one_by_one(source)?
+        };
+        // Only separation ends a fold before the full path.
+        let shortest = fits.iter().map(|fit| fit.models.len()).min().unwrap_or(0);
+        for fit in fits.iter_mut().filter(|fit| fit.models.len() > shortest) {
+            fit.models.truncate(shortest);
+            fit.ending = Ending::Separated;
         }
+        Ok(fits)
     }
-}
 
-/// The lambdas of a path.
-#[derive(Clone, Debug)]
-pub enum Grid {
-    /// Evenly spaced on the log scale from lambda_max down to `min_ratio` times that.
-    Default { count: usize, min_ratio: f64 },
-    /// Decreasing values, all of which are solved.
-    Given(Vec<f64>),
-}
+    /// The full path, and then the folds on its lambdas. Each thread holds one path at a time.
+    fn one_by_one(&self, source: &dyn Source) -> Result<Vec<Fit>> {
+        let mut fits = self.walk(source, 0..1, None, |walkers| self.alone(&mut walkers[0]))?;
+        let lambdas: Vec<f64> = fits[0].models.iter().map(|model| model.solution.instance.lambda).collect();
+        let folds: Vec<usize> = (1..self.row_weights.len()).filter(|_| !lambdas.is_empty()).collect();
+        let fold = |&path: &usize| {
+            self.walk(source, path..path + 1, Some(&lambdas), |walkers| walkers[0].walk_to(usize::MAX))
+        };
+        fits.extend(each_in_parallel(&folds, fold)?.into_iter().flatten());
+        Ok(fits)
+    }
 
-impl Grid {
-    fn lambdas(&self, lambda_max: f64) -> Vec<f64> {
-        match *self {
-            Self::Given(ref lambdas) => lambdas.clone(),
-            Self::Default { count, .. } if count == 1 || lambda_max == 0.0 => vec![lambda_max],
-            Self::Default { count, min_ratio } => {
-                (0..count).map(|at| lambda_max * min_ratio.powf(at as f64 / (count - 1) as f64)).collect()
+    /// Walks the full path, judging its models by their own fit.
+    fn alone(&self, walker: &mut Walker<'_>) -> Result<()> {
+        let Training { rows, settings, .. } = walker.training;
+        let (n, mut outlook) = (rows.count() as f64, Outlook::default());
+        for at in 0.. {
+            walker.walk_to(at + 1)?;
+            let Some(model) = walker.models.get(at) else { break };
+            // SCAD and MCP fit noise better than their nonzeros admit, so the l1 model speaks for them.
+            let (size, deviance) = model.l1;
+            let df = (size + usize::from(settings.intercept)) as f64;
+            let error = settings.family.expected_deviance(deviance, df, n);
+            outlook.record(model.solution.instance.lambda, size, [error; 2]);
+            match settings.grid {
+                Grid::Auto { .. } if outlook.is_past_minimum(n) => {
+                    walker.cut(at + 1, Ending::PastMinimum);
+                    break;
+                }
+                Grid::Default { .. } if outlook.is_past_minimum(n) => {
+                    self.monitor.foresee_idle_work(self.row_weights.len() as f64 * work_ahead(walker, at));
+                }
+                _ => {}
             }
         }
+        Ok(())
     }
-}
 
-/// Everything about a fit but the data.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub recipe: Recipe,
-    pub grid: Grid,
-    pub penalty_factors: Option<Vec<f64>>,
-    pub standardise: bool,
-    pub intercept: bool,
-    /// The path ends before the first model with more nonzeros.
-    pub max_nonzeros: Option<usize>,
-}
-
-/// Why a path ends where it does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    Complete,
-    TooManyNonzeros,
-    Saturated,
-}
-
-/// The model at one lambda.
-#[derive(Clone, Debug)]
-pub struct Model {
-    /// On the standardised scale.
-    pub solution: Solution,
-    /// On the original scale.
-    pub coefficients: SparseVector,
-    pub intercept: f64,
-    /// The weighted mean of the squared residuals; NaN without y.
-    pub mean_square: f64,
-}
-
-/// A fitted path.
-#[derive(Clone, Debug)]
-pub struct Fit {
-    pub models: Vec<Model>,
-    pub lambda_max: f64,
-    pub null_mean_square: f64,
-    /// What each column was divided by.
-    pub scales: Vec<f64>,
-    pub ending: Ending,
-    pub step_sizes: Option<StepSizes>,
-}
-
-/// Fits one path. A row of weight zero takes no part, which makes a fold a view of X.
-pub fn fit(
-    storage: &dyn Storage,
-    response: Response<'_>,
-    row_weights: Option<&[f64]>,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Result<Fit> {
-    let rows = response.observations(storage.n_rows(), row_weights, settings);
-    let moments = measure(storage, &rows, response.products(), monitor)?;
-    let summary = Summary::new(moments, settings.penalty_factors.as_deref(), settings.standardise);
-    let view = View::new(storage, &rows, &summary.moments, &summary.scales, monitor)?;
-    follow(&view, &rows, &summary, settings)
-}
-
-/// Solves the path on the `design` that `summary` describes.
-pub(crate) fn follow(
-    design: &(impl Factored + Placement),
-    rows: &Observations,
-    summary: &Summary,
-    settings: &Settings,
-) -> Result<Fit> {
-    let (Summary { moments, weights, scales, target }, monitor) = (summary, design.monitor());
-    let problem = Problem::new(design, target, weights, weights)?;
-    let response: Vec<f64> =
-        rows.response.iter().zip(&rows.weights).map(|(y, weight)| y * weight.sqrt()).collect();
-    let null_mean_square = dot(&response, &response);
-    // A mean that no intercept takes up, or a strong unpenalised feature, is no sign of saturation.
-    let mut to_explain = rows.variance();
-    let (mut models, mut ending, mut stored) = (Vec::new(), Ending::Complete, 0);
-    let lambdas = settings.grid.lambdas(problem.lambda_max);
-    let mut solver = start_placed(&problem, &settings.recipe.method, Some(design))?;
-    trace_with(solver.as_mut(), &problem, &lambdas, &settings.recipe, |solution| {
-        if settings.max_nonzeros.is_some_and(|most| solution.primal.len() > most) {
-            ending = Ending::TooManyNonzeros;
-            return Ok(false);
-        }
-        // Each entry is held with its index, here and then by the host.
-        stored += 2 * solution.primal.len() + solution.dual.len();
-        monitor.allow_doubles("the path", 4.0 * stored as f64)?;
-        let mean_square = mean_square(design, &problem, &response, &solution.primal)?;
-        let coefficients: SparseVector = solution.primal.iter().map(|(j, b)| (j, b / scales[j])).collect();
-        let intercept = rows.mean - coefficients.iter().map(|(j, b)| b * moments[j].centre).sum::<f64>();
-        if models.is_empty() {
-            to_explain = to_explain.min(mean_square);
-        }
-        models.push(Model { solution, coefficients, intercept, mean_square });
-        let may_end = matches!(settings.grid, Grid::Default { .. })
-            && (FEWEST_LAMBDAS..lambdas.len()).contains(&models.len());
-        if may_end && mean_square < tolerance::SATURATED_DEVIANCE * to_explain {
-            ending = Ending::Saturated;
-        }
-        Ok(ending == Ending::Complete)
-    })?;
-    let step_sizes = solver.step_sizes();
-    let scales = scales.iter().map(|&scale| if scale.is_finite() { scale } else { 1.0 }).collect();
-    Ok(Fit { models, lambda_max: problem.lambda_max, null_mean_square, scales, ending, step_sizes })
-}
-
-/// |y - Z b|^2. Tall data takes it from A and c, unless that would cancel too many digits.
-fn mean_square(
-    design: &impl Factored,
-    problem: &Problem<'_>,
-    response: &[f64],
-    b: &SparseVector,
-) -> Result<f64> {
-    if design.cost().entry * (b.len() as f64) < response.len() as f64 {
-        let total = dot(response, response);
-        let explained = 2.0 * b.dot(problem.limits.target) - dot(&b.values, &design.product(&b.indices, b)?);
-        let size: f64 = b.iter().map(|(j, value)| design.norms()[j] * value.abs()).sum();
-        if total - explained > tolerance::CANCELLED_SQUARE * size * size {
-            return Ok(total - explained);
-        }
+    /// Walks the full path and its folds side by side, until the held-out errors say to stop.
+    fn in_lockstep(&self, walkers: &mut [Walker<'_>]) -> Result<()> {
+        let (n, lambdas) = (walkers[0].training.rows.count() as f64, walkers[0].lambdas());
+        let (mut outlook, mut judged) = (Outlook::default(), 0);
+        let (count, ending) = 'path: loop {
+            let goal = outlook.earliest_end(&lambdas);
+            let shared: Vec<_> = walkers.iter_mut().map(Mutex::new).collect();
+            each_in_parallel(&shared, |walker| walker.lock().expect("one thread takes it").walk_to(goal))?;
+            let shortest = walkers.iter().min_by_key(|walker| walker.models.len()).expect("there are paths");
+            let reached = shortest.models.len();
+            for (at, errors) in (judged..).zip(held_out_errors(walkers, judged..reached, self.measure)?) {
+                outlook.record(lambdas[at], walkers[0].models[at].l1.0, errors);
+                if outlook.is_past_minimum(n) {
+                    break 'path (at + 1, Ending::PastMinimum);
+                }
+            }
+            judged = reached;
+            let mut level = walkers.iter().filter(|walker| walker.models.len() == reached);
+            if let Some(ending) = level.find_map(|walker| walker.ending) {
+                break (reached, ending);
+            }
+        };
+        walkers.iter_mut().for_each(|walker| walker.cut(count, ending));
+        Ok(())
     }
-    Ok(sum_of([response, &design.image(b)?], |[y, fitted]| (y - fitted) * (y - fitted)))
+
+    /// Opens `paths`, has `steer` walk them to their ends, and closes them. They follow `lambdas`, or
+    /// else the grid of the first.
+    fn walk(
+        &self,
+        source: &dyn Source,
+        paths: Range<usize>,
+        lambdas: Option<&[f64]>,
+        steer: impl FnOnce(&mut [Walker<'_>]) -> Result<()>,
+    ) -> Result<Vec<Fit>> {
+        let Self { data, settings, .. } = *self;
+        // Each stage borrows from the one before, so each is built for all paths in turn.
+        let places: Vec<usize> = (0..paths.len()).collect();
+        let monitors: Vec<Monitor> = places.iter().map(|_| self.monitor.branch()).collect();
+        let rows = each_in_parallel(&places, |&at| {
+            monitors[at].allow_doubles("the rows' weights and responses", 4.0 * source.n_rows() as f64)?;
+            Ok(data.observations(source.n_rows(), self.row_weights[paths.start + at], settings))
+        })?;
+        let columns = each_in_parallel(&places, |&at| {
+            let (path, rows, monitor) = (paths.start + at, &rows[at], &monitors[at]);
+            source.open(Order { path, rows, products: data.products(), settings, monitor })
+        })?;
+        let problems = each_in_parallel(&places, |&at| {
+            let summary = columns[at].summary();
+            Problem::new(columns[at].design(), &summary.target, &summary.weights, &summary.weights)
+        })?;
+        let start = |at: usize, lambdas: Option<&[f64]>| {
+            let (columns, rows, problem) = (columns[at].as_ref(), &rows[at], &problems[at]);
+            Walker::new(Training { columns, rows, problem, data, settings }, lambdas)
+        };
+        let mut walkers = vec![start(0, lambdas)?];
+        let lambdas = walkers[0].lambdas();
+        let others = each_in_parallel(&places[1..], |&at| start(at, Some(&lambdas)).map(Mutex::new))?;
+        walkers.extend(others.into_iter().map(|walker| walker.into_inner().expect("it was never locked")));
+        steer(&mut walkers)?;
+        let fits = walkers.into_iter().map(Walker::finish).collect();
+        columns.iter().try_for_each(|columns| columns.close())?;
+        Ok(fits)
+    }
 }

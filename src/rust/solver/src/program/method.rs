@@ -20,6 +20,15 @@ pub enum Algorithm {
     ImprovedPpa,
     /// A method that they compare with.
     Baseline(Baseline),
+    /// Newton's method, which serves the families whose constraints are curved.
+    Newton,
+}
+
+impl Algorithm {
+    /// Whether it runs until the certificate is met, and not to the paper's stopping rule.
+    pub fn is_certified(self) -> bool {
+        matches!(self, Self::Auto | Self::Simplex | Self::Restarted | Self::Newton)
+    }
 }
 
 /// A comparison method.
@@ -59,10 +68,10 @@ pub struct Method {
 impl Method {
     /// The certificate that a point found by `algorithm` must meet.
     pub fn tolerance_for(&self, algorithm: Algorithm) -> f64 {
-        self.tolerance.unwrap_or(if algorithm == Algorithm::Simplex {
-            tolerance::EXACT_CERTIFICATE
-        } else {
-            tolerance::ITERATIVE_CERTIFICATE
+        self.tolerance.unwrap_or(match algorithm {
+            Algorithm::Simplex => tolerance::EXACT_CERTIFICATE,
+            Algorithm::Newton => tolerance::CURVED_CERTIFICATE,
+            _ => tolerance::ITERATIVE_CERTIFICATE,
         })
     }
 }

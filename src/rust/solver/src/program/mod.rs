@@ -11,4 +11,5 @@ pub use method::{Algorithm, Baseline, Method, StepSizes};
 pub use problem::{Instance, Problem};
 pub(crate) use solution::Resume;
 pub use solution::Solution;
-pub(crate) use solver::{Job, Solver};
+pub use solver::Job;
+pub(crate) use solver::Solver;

@@ -5,7 +5,7 @@ use crate::error::Result;
 
 /// An instance to solve, and where it stands in a path.
 #[derive(Clone, Debug)]
-pub(crate) struct Job<'a> {
+pub struct Job<'a> {
     pub instance: Instance,
     /// 0 for the l1 problem, then the number of the LLA step.
     pub stage: usize,
@@ -16,7 +16,7 @@ pub(crate) struct Job<'a> {
 /// An algorithm at work on one problem. It remembers its last solution as a warm start.
 pub(crate) trait Solver: Send {
     /// Solves the first of `jobs`, and as many of the next as can share its passes over X.
-    /// The jobs have one stage and decreasing lambdas.
+    /// The jobs have one stage and decreasing lambdas. The first may lie a little above the last solved.
     fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>>;
 
     /// The step sizes of the paper's algorithms.

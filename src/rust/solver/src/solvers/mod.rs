@@ -5,13 +5,15 @@ mod baselines;
 pub(crate) mod ppa;
 mod restarted;
 pub(crate) mod simplex;
+mod uncertainty;
 
 use auto::Auto;
 use ppa::{Placement, Ppa};
 use restarted::Restarted;
 use simplex::Simplex;
+pub(crate) use uncertainty::MatrixUncertainty;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::program::{Algorithm, Method, Problem, Solver};
 
 /// Starts the algorithm of `method` on `problem`.
@@ -29,6 +31,7 @@ pub(crate) fn start_placed<'a>(
         Algorithm::Auto => Box::new(Auto::new(problem, method)),
         Algorithm::Simplex => Box::new(Simplex::new(problem, method.max_iterations)),
         Algorithm::Restarted => Box::new(Restarted::new(problem, method)?),
+        Algorithm::Newton => return Err(Error::Unsupported),
         Algorithm::Ppa | Algorithm::ParallelPpa | Algorithm::ImprovedPpa | Algorithm::Baseline(_) => {
             let placement = match placement {
                 Some(placement) => placement,

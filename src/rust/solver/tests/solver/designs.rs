@@ -1,10 +1,10 @@
 use ppads_solver::design::{Dense, Sparse};
 use ppads_solver::error::Error;
-use ppads_solver::models::regression::{Fit, Response, fit};
+use ppads_solver::models::regression::Fit;
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::Algorithm;
 
-use crate::reference::{Data, Random, settings};
+use crate::reference::{Data, Random, fit, settings};
 
 fn assert_same_path(left: &Fit, right: &Fit, p: usize) {
     assert_eq!(left.models.len(), right.models.len());
@@ -52,13 +52,7 @@ fn a_whole_number_weight_repeats_its_row() {
         column.iter().zip(&weights).flat_map(|(&x, &weight)| vec![x; weight as usize]).collect()
     };
     let repeated = Data { x: data.x.chunks(40).flat_map(repeat).collect(), y: repeat(&data.y) };
-    let weighted = fit(
-        &Dense::new(&data.x, 40),
-        Response::Values(&data.y),
-        Some(&weights),
-        &settings,
-        &Monitor::default(),
-    );
+    let weighted = fit(&Dense::new(&data.x, 40), &data.y, Some(&weights), &settings, &Monitor::default());
     assert_same_path(&weighted.unwrap(), &repeated.fit(&settings), 90);
 }
 
@@ -72,8 +66,7 @@ fn the_first_unusable_column_is_reported() {
         let mut data = Data::new(8, 10, 900, |x| x);
         (data.x[73], data.x[8001]) = (value, value);
         let settings = settings(Algorithm::Simplex, 5);
-        let outcome =
-            fit(&Dense::new(&data.x, 10), Response::Values(&data.y), None, &settings, &Monitor::default());
+        let outcome = fit(&Dense::new(&data.x, 10), &data.y, None, &settings, &Monitor::default());
         assert_eq!(outcome.err(), Some(expected));
     }
 }

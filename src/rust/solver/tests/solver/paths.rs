@@ -1,11 +1,11 @@
 use ppads_solver::design::Dense;
 use ppads_solver::error::Error;
 use ppads_solver::models::Penalty;
-use ppads_solver::models::regression::{Ending, Grid, Response, fit};
+use ppads_solver::models::regression::{Ending, Grid};
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::Algorithm;
 
-use crate::reference::{Data, optimality_error, settings};
+use crate::reference::{Data, fit, optimality_error, settings};
 
 const PENALTIES: [Penalty; 3] = [Penalty::L1, Penalty::Scad { a: 3.7 }, Penalty::Mcp { a: 3.0 }];
 
@@ -83,14 +83,7 @@ fn a_path_ends_before_its_first_model_that_is_too_large() {
 fn the_monitor_stops_a_fit_and_limits_its_memory() {
     let data = Data::new(3, 40, 100, |x| x);
     let run = |monitor: &Monitor| {
-        fit(
-            &Dense::new(&data.x, 40),
-            Response::Values(&data.y),
-            None,
-            &settings(Algorithm::Auto, 10),
-            monitor,
-        )
-        .err()
+        fit(&Dense::new(&data.x, 40), &data.y, None, &settings(Algorithm::Auto, 10), monitor).err()
     };
     let interrupted = Monitor::default();
     interrupted.interrupt();

@@ -1,9 +1,11 @@
 //! Seeded data, and the problem written out in full.
 
 use ppads_solver::design::{Dense, Storage};
+use ppads_solver::error::Result;
 use ppads_solver::models::Penalty;
+use ppads_solver::models::family::Gaussian;
 use ppads_solver::models::path::Recipe;
-use ppads_solver::models::regression::{Fit, Grid, Response, Settings, fit};
+use ppads_solver::models::regression::{self, Fit, Grid, Measure, Regression, Settings};
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::{Algorithm, Method, Solution};
 
@@ -37,7 +39,7 @@ impl Data {
     }
 
     pub fn fit_stored(&self, storage: &dyn Storage, settings: &Settings) -> Fit {
-        fit(storage, Response::Values(&self.y), None, settings, &Monitor::default()).unwrap()
+        fit(storage, &self.y, None, settings, &Monitor::default()).unwrap()
     }
 
     /// A, column by column, and c, from centred and scaled columns.
@@ -54,12 +56,27 @@ impl Data {
     }
 }
 
+pub fn fit(
+    storage: &dyn Storage,
+    y: &[f64],
+    weights: Option<&[f64]>,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Fit> {
+    let data = regression::Data::Response { y, offset: None };
+    let regression =
+        Regression { data, row_weights: &[weights], measure: Measure::Deviance, settings, monitor };
+    Ok(regression.fit_stored(storage)?.remove(0))
+}
+
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 pub fn settings(algorithm: Algorithm, count: usize) -> Settings {
     Settings {
+        family: &Gaussian,
+        delta: 0.0,
         recipe: Recipe {
             penalty: Penalty::L1,
             lla_steps: 2,

@@ -1,0 +1,80 @@
+//! Setting aside the empty columns of a sparse matrix, so that they cost no memory and no time.
+
+use super::walker::Fit;
+use crate::design::{Column, Storage};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+
+/// The columns of a storage that have entries.
+pub struct Occupied<'a> {
+    whole: &'a dyn Storage,
+    columns: Vec<usize>,
+}
+
+impl<'a> Occupied<'a> {
+    /// `None` unless at least half of the columns are empty.
+    pub fn of(whole: &'a dyn Storage, monitor: &Monitor) -> Result<Option<Self>> {
+        let p = whole.n_columns();
+        if whole.n_stored() / whole.n_rows() > p / 2 {
+            return Ok(None);
+        }
+        monitor.allow_doubles("the list of the columns", 2.0 * whole.n_stored().min(p) as f64)?;
+        // The first stays in any case, since a design needs a column.
+        let is_kept =
+            |&j: &usize| j == 0 || !matches!(whole.borrow(j), Some(Column::Sparse { rows: [], .. }));
+        let columns: Vec<usize> = (0..p).filter(is_kept).take(p / 2 + 1).collect();
+        Ok((columns.len() <= p / 2).then_some(Self { whole, columns }))
+    }
+
+    /// The entries of `values`, one for each column of the whole, that belong to these columns.
+    pub fn select(&self, values: &[f64]) -> Vec<f64> {
+        self.columns.iter().map(|&j| values[j]).collect()
+    }
+
+    /// Numbers the columns of `fits`, or of their error, as the whole does.
+    pub fn widen(&self, fits: Result<Vec<Fit>>) -> Result<Vec<Fit>> {
+        let mut fits = fits.map_err(|error| match error {
+            Error::NonFinite { column } => Error::NonFinite { column: self.columns[column] },
+            Error::ExtremeScale { column } => Error::ExtremeScale { column: self.columns[column] },
+            other => other,
+        })?;
+        for Fit { models, scales, .. } in &mut fits {
+            let vectors = models.iter_mut().flat_map(|model| {
+                let solution = &mut model.solution;
+                [
+                    &mut model.coefficients,
+                    &mut solution.primal,
+                    &mut solution.dual,
+                    &mut solution.instance.weight_factors,
+                ]
+            });
+            vectors
+                .chain([scales])
+                .flat_map(|vector| &mut vector.indices)
+                .for_each(|j| *j = self.columns[*j]);
+        }
+        Ok(fits)
+    }
+}
+
+impl Storage for Occupied<'_> {
+    fn n_rows(&self) -> usize {
+        self.whole.n_rows()
+    }
+
+    fn n_columns(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn n_stored(&self) -> usize {
+        self.whole.n_stored()
+    }
+
+    fn borrow(&self, j: usize) -> Option<Column<'_>> {
+        self.whole.borrow(self.columns[j])
+    }
+
+    fn read(&self, j: usize, shift: f64, output: &mut [f64]) {
+        self.whole.read(self.columns[j], shift, output);
+    }
+}

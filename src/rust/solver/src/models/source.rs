@@ -1,0 +1,89 @@
+//! Where the columns of X are, and what each path makes of them.
+
+use super::data::Settings;
+use super::duplicates::leave_out_duplicates;
+use crate::design::{Design, Observations, Storage, Summary, View, measure};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::solvers::ppa::Placement;
+
+/// The numbers that a path holds for each feature: its summary, its view, and a scan's scores.
+pub(crate) const DOUBLES_PER_FEATURE: f64 = 12.0;
+
+/// One path's request for its design.
+#[derive(Clone, Copy)]
+pub struct Order<'a> {
+    /// Differs between the paths that are open at one time.
+    pub path: usize,
+    pub rows: &'a Observations,
+    /// X'y / n, where y is not known.
+    pub products: Option<&'a [f64]>,
+    pub settings: &'a Settings,
+    pub monitor: &'a Monitor,
+}
+
+/// The raw matrix X.
+pub trait Source: Sync {
+    fn n_rows(&self) -> usize;
+
+    /// Makes the first pass over X.
+    fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>>;
+}
+
+/// X as one path sees it: centred, scaled and weighted for its rows.
+pub trait Standardised: Send + Sync {
+    fn design(&self) -> &dyn Design;
+
+    fn placement(&self) -> &dyn Placement;
+
+    fn summary(&self) -> &Summary;
+
+    /// Frees what is held elsewhere.
+    fn close(&self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A matrix that this process can read.
+pub struct Local<'a>(pub &'a dyn Storage);
+
+struct LocalColumns<'a> {
+    view: View<'a>,
+    summary: Summary,
+}
+
+impl Source for Local<'_> {
+    fn n_rows(&self) -> usize {
+        self.0.n_rows()
+    }
+
+    fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>> {
+        let (storage, Order { rows, products, settings, monitor, .. }) = (self.0, order);
+        monitor.allow_doubles(
+            "the summaries of the columns",
+            DOUBLES_PER_FEATURE * storage.n_columns() as f64,
+        )?;
+        let moments = measure(storage, rows, products, monitor)?;
+        let mut summary = Summary::new(moments, settings.penalty_factors.as_deref(), settings.standardise);
+        leave_out_duplicates(&mut summary, order, |summary, features, vectors| {
+            View::streaming(storage, rows, &summary.moments, &summary.scales, monitor)
+                .cross(features, vectors)
+        })?;
+        let view = View::new(storage, rows, &summary.moments, &summary.scales, monitor)?;
+        Ok(Box::new(LocalColumns { view, summary }))
+    }
+}
+
+impl Standardised for LocalColumns<'_> {
+    fn design(&self) -> &dyn Design {
+        &self.view
+    }
+
+    fn placement(&self) -> &dyn Placement {
+        &self.view
+    }
+
+    fn summary(&self) -> &Summary {
+        &self.summary
+    }
+}
