@@ -20,3 +20,11 @@ rust_solve_general <- function(a, b, settings, host) .Call(wrap__rust_solve_gene
 #' @noRd
 rust_big_matrix_bytes <- function(pointer, shape) .Call(wrap__rust_big_matrix_bytes, pointer, shape)
 
+#' Solves CLIME for the rows of `x` that have a weight, or else for `covariance`.
+#' @noRd
+rust_clime <- function(x, covariance, row_weights, settings, host) .Call(wrap__rust_clime, x, covariance, row_weights, settings, host)
+
+#' Regresses some columns of `x` on the others, and sets each against a pilot's `residuals`.
+#' @noRd
+rust_nodewise <- function(x, residuals, row_weights, settings, host) .Call(wrap__rust_nodewise, x, residuals, row_weights, settings, host)
+

@@ -4,6 +4,7 @@
 
 mod big_matrix;
 mod host;
+mod inference;
 mod input;
 mod output;
 mod storage;
@@ -97,6 +98,7 @@ fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
 
 extendr_module! {
     mod ppads;
+    use inference;
     fn rust_solve_paths;
     fn rust_new_worker;
     fn rust_answer;

@@ -1,0 +1,144 @@
+#' Plot a CLIME fit
+#'
+#' Draws the number of edges against lambda, the graph at one lambda, or the
+#' measure that lambda was chosen by.
+#'
+#' In the graph, a blue edge is a positive partial correlation and a red one is
+#' negative; the stronger it is, the wider the line. Variables with no edge are
+#' left out and counted below the graph. The layout uses no random numbers. For
+#' other layouts, give [tidy()]'s table to the igraph package.
+#'
+#' Against lambda, an open point is an estimate that is not positive definite.
+#' The measure of [cv.ppads_clime()] has the numbers of edges on its top axis.
+#'
+#' @param x A fit from [ppads_clime()] or [cv.ppads_clime()].
+#' @param type A string: `"edges"`, `"graph"`, or, after [cv.ppads_clime()],
+#'   `"cv"`. Giving `s` makes `"graph"` the default.
+#' @param ... Graphical parameters, such as `main`. In the graph, `col`, `pch`
+#'   and `cex` style the variables, and may have a value for each.
+#' @param s The lambda of the graph, as in [coef.ppads_clime()].
+#' @param label `TRUE` or `FALSE`: whether to name the variables in the graph.
+#'   By default they are named if at most 60 are drawn.
+#' @return `x`, invisibly.
+#' @examples
+#' fit <- ppads_clime(mtcars)
+#' plot(fit)
+#' plot(fit, s = 0.25)
+#' @export
+plot.ppads_clime <- function(x, type = c("edges", "graph"), ..., s = NULL,
+                             label = NULL) {
+  if (missing(type) && (!is.null(s) || length(x$lambda) == 1L)) type <- "graph"
+  if (check_choice(type, "type", c("edges", "graph")) == "graph") {
+    if (!is.null(label)) label <- check_flag(label, "label")
+    plot_graph(x, edges_at(x, one_lambda(x, s)), label, list(...))
+  } else {
+    plot_edge_counts(x, list(...))
+  }
+  invisible(x)
+}
+
+#' @rdname plot.ppads_clime
+#' @export
+plot.cv.ppads_clime <- function(x, type = c("cv", "edges", "graph"), ...,
+                                s = NULL, label = NULL) {
+  if (missing(type) && !is.null(s)) type <- "graph"
+  type <- check_choice(type, "type", c("cv", "edges", "graph"))
+  if (type == "cv") {
+    plot_clime_measure(x, list(...))
+  } else {
+    plot(x$fit, type, ..., s = tuned_lambda(x, s), label = label)
+  }
+  if (type != "graph") {
+    at <- lambda_axis(x$lambda)$at[x$index]
+    mark_choices(at, paste0("lambda.", names(x$index)))
+  }
+  invisible(x)
+}
+
+#' @param cv A `"cv.ppads_clime"`.
+#' @param parameters A list of the user's graphical parameters.
+#' @noRd
+plot_clime_measure <- function(cv, parameters) {
+  axis <- lambda_axis(cv$lambda)
+  covered <- c(cv$cvm, cv$cvlo, cv$cvup, cv$instability)
+  style <- open_plot(axis, covered, cv$name, cv$edges, parameters)
+  if (is.null(cv$foldid)) {
+    graphics::abline(h = cv$instability, col = "grey70")
+  } else {
+    graphics::segments(axis$at, cv$cvlo, axis$at, cv$cvup, col = "grey70")
+  }
+  draw(graphics::points, list(axis$at, cv$cvm, pch = 20, col = accent), style)
+}
+
+#' @param fit A `"ppads_clime"`.
+#' @inheritParams plot_clime_measure
+#' @noRd
+plot_edge_counts <- function(fit, parameters) {
+  axis <- lambda_axis(fit$lambda)
+  definite <- fit$positive.definite
+  draw(graphics::plot.default, list(
+    axis$at, fit$edges,
+    xlim = axis$limits, xlab = axis$title, ylab = "Edges", type = "o",
+    pch = 21, col = accent, bg = ifelse(definite, accent, "white")
+  ), parameters)
+  if (!all(definite)) {
+    graphics::legend(
+      "topleft", "Not positive definite",
+      pch = 1, col = accent, bty = "n"
+    )
+  }
+}
+
+#' @param edges A data frame from `edges_at()`.
+#' @param label `NULL` or a flag.
+#' @inheritParams plot_edge_counts
+#' @noRd
+plot_graph <- function(fit, edges, label, parameters) {
+  p <- length(fit$scale)
+  nodes <- sort(unique(c(edges$from, edges$to)))
+  from <- match(edges$from, nodes)
+  to <- match(edges$to, nodes)
+  at <- graph_layout(from, to, length(nodes))
+  old <- graphics::par(mar = c(2, 1, if (is.null(parameters$main)) 1 else 3, 1))
+  on.exit(graphics::par(old))
+  is_style <- names(parameters) %in% c("col", "pch", "cex")
+  draw(graphics::plot.default, list(
+    NA, NA,
+    xlim = c(0, 1), ylim = c(0, 1.02), axes = FALSE, xlab = "", ylab = ""
+  ), parameters[!is_style])
+  graphics::mtext(graph_caption(nrow(edges), p - length(nodes)), 1L, 0.5)
+  if (length(nodes) == 0L) {
+    return(invisible())
+  }
+  strength <- pmin(abs(edges$partial.cor), 1)
+  strength <- strength / max(strength, 1e-8, na.rm = TRUE)
+  strength[is.na(strength)] <- 0
+  hue <- ifelse(edges$estimate < 0, "#2166AC", accent)
+  opacity <- sprintf("%02X", round(70 + 185 * strength))
+  graphics::segments(
+    at[from, 1L], at[from, 2L], at[to, 1L], at[to, 2L],
+    col = paste0(hue, opacity), lwd = 0.6 + 3 * strength
+  )
+  small <- length(nodes) <= 60L
+  draw(
+    graphics::points,
+    list(at, pch = 19, col = "grey20", cex = if (small) 1 else 0.5),
+    lapply(parameters[is_style], function(value) rep_len(value, p)[nodes])
+  )
+  if (if (is.null(label)) small else label) {
+    labels <- shortened(variable_names(fit)[nodes], 20L, 8L)
+    graphics::text(at, labels = labels, pos = 3L, cex = 0.75, xpd = NA)
+  }
+}
+
+#' @param edges,alone Counts: of the edges, and of the variables without any.
+#' @noRd
+graph_caption <- function(edges, alone) {
+  if (edges == 0L) {
+    return("The graph has no edges")
+  }
+  paste0(
+    counted(edges, "edge"),
+    if (alone) paste0("; not drawn: ", counted(alone, "variable"), " with none")
+  )
+}

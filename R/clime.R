@@ -1,0 +1,218 @@
+#' Estimate a sparse precision matrix by CLIME
+#'
+#' Estimates the inverse of a covariance matrix by the method of Cai, Liu and
+#' Luo (2011). Its nonzero entries are the edges of a graph: for Gaussian data,
+#' two variables with no edge between them are independent given the others.
+#'
+#' With \eqn{S} the sample covariance (divisor \eqn{n}), column \eqn{j}
+#' minimises \eqn{\sum_i |b_i|} subject to \eqn{|Sb - e_j|_i \le \lambda} for
+#' every \eqn{i}. The columns are solved exactly and in parallel, and each has
+#' the certificate of [ppads()]. Of each pair of entries \eqn{(i, j)} and
+#' \eqn{(j, i)}, the smaller in size is kept. All entries are shrunk: in the
+#' empty graph, the diagonal is \eqn{1 - \lambda} over the variance.
+#'
+#' If \eqn{S} is singular, as it is with more columns than rows, small lambdas
+#' have no solution. The path then ends at the last lambda that is feasible for
+#' every column. `print()` says so, and there is a warning of class
+#' `"ppads_infeasible"` if the lambdas were your own. A positive `perturb` makes
+#' every lambda feasible. The lambdas near that end take by far the longest.
+#'
+#' The estimate need not be positive definite. The fit says where it is.
+#'
+#' A constant column is an error. So are two perfectly correlated columns,
+#' unless `perturb` is positive, which makes that a warning.
+#'
+#' @param x A numeric matrix or data frame with a row for each observation. A
+#'   sparse matrix or a `big.matrix` is read in place.
+#' @param lambda A numeric vector of values from 0 to below 1. By default the
+#'   grid starts at the empty graph and falls evenly on the log scale.
+#' @param nlambda A count: the length of the default grid.
+#' @param standardize `TRUE` or `FALSE`: whether \eqn{S} is scaled to the
+#'   correlation matrix, so that the graph does not depend on the units.
+#'   [coef()] is on the scale of `x` either way.
+#' @param perturb A number, at least 0, that is added to the diagonal of
+#'   \eqn{S} after that scaling. Cai, Liu and Luo suggest up to
+#'   \eqn{\sqrt{\log(p) / n}}.
+#' @param covariance A symmetric numeric matrix, in place of `x`. It may be
+#'   singular or indefinite, as one made from rank correlations can be.
+#' @param ... Unused. Any argument is an error.
+#' @param lambda.min.ratio A number between 0 and 1: the end of the default grid
+#'   as a share of its start. By default the grid ends at
+#'   \eqn{0.5 \sqrt{\log(p) / n}}, or at half its start if that is smaller. With
+#'   `covariance`, where \eqn{n} is unknown, the default is 0.25.
+#' @param control A list from [ppads_control()], of which `tol`, `maxit`,
+#'   `threads` and `progress` apply.
+#' @return A list of class `"ppads_clime"`:
+#'   \item{lambda}{The feasible lambdas, in decreasing order.}
+#'   \item{edges}{The number of edges at each.}
+#'   \item{positive.definite}{Whether each estimate is positive definite.}
+#'   \item{log.det}{Its log-determinant if it is, and otherwise `NA`.}
+#'   \item{gap, infeasibility, converged}{The certificates: matrices with a row
+#'     for each variable and a column for each lambda.}
+#'   \item{beta, dual}{Lists with a sparse matrix for each lambda: the primal
+#'     and dual solutions for the scaled \eqn{S}, before pairs are compared.}
+#'   \item{scale}{What each variable was divided by.}
+#'   \item{lambda.max}{The start of the default grid.}
+#'   \item{lambda.infeasible}{The first lambda that had no solution, or `NA`.}
+#'   \item{nobs}{The number of rows, or `NA` for a `covariance`.}
+#' @references Cai, T., Liu, W. and Luo, X. (2011). A constrained l1
+#'   minimization approach to sparse precision matrix estimation. *Journal of
+#'   the American Statistical Association*, 106, 594-607.
+#'   \doi{10.1198/jasa.2011.tm10155}
+#' @seealso [cv.ppads_clime()] to choose lambda, [coef.ppads_clime()] for the
+#'   estimate and its edges, [plot.ppads_clime()], and `vignette("inference")`.
+#' @examples
+#' fit <- ppads_clime(mtcars)
+#' fit
+#' round(coef(fit, s = 0.25), 2)
+#' tidy(fit, s = 0.25)
+#' plot(fit, s = 0.25)
+#'
+#' # From rank correlations, for data that is not Gaussian
+#' tau <- cor(mtcars, method = "kendall")
+#' ppads_clime(covariance = sin(pi / 2 * tau), lambda = c(0.4, 0.3))
+#' @export
+ppads_clime <- function(x, lambda = NULL, nlambda = 20, standardize = TRUE,
+                        perturb = 0, covariance = NULL, ...,
+                        lambda.min.ratio = NULL, control = ppads_control()) {
+  check_no_dots(...)
+  input <- clime_input(if (!missing(x)) x, covariance)
+  settings <- clime_settings(
+    input, lambda, nlambda, lambda.min.ratio, standardize, perturb
+  )
+  path <- solve_clime(input, settings, check_control(control))
+  report_degenerate(path, input, settings$perturb)
+  report_clime_end(path, input, settings)
+  warn_unconverged(list(path), clime_advice)
+  fit <- new_clime(path, input, settings)
+  fit$call <- clime_call(match.call(), "ppads_clime")
+  fit
+}
+
+clime_advice <- paste(
+  "If `maxit` did not stop it, the covariance is too ill-conditioned for this",
+  "lambda: raise `lambda` or `perturb`."
+)
+
+#' @param input A list from `clime_input()`.
+#' @param lambda,nlambda,ratio,standardize,perturb As in `ppads_clime()`.
+#' @return The settings, as the engine reads them.
+#' @noRd
+clime_settings <- function(input, lambda, nlambda, ratio, standardize,
+                           perturb) {
+  if (!is.null(lambda)) lambda <- check_lambda(lambda)
+  if (any(lambda >= 1)) {
+    refuse(
+      "`lambda` must be below 1, where the estimate is all zeros, but has the ",
+      "value ", lambda[1L], "."
+    )
+  }
+  grid_end <- NULL
+  if (!is.null(ratio)) {
+    ratio <- check_number(ratio, "lambda.min.ratio", above = 0, below = 1)
+  } else if (is.na(input$nobs)) {
+    ratio <- 0.25
+  } else {
+    ratio <- 0.5
+    grid_end <- 0.5 * sqrt(log(input$p) / input$nobs)
+  }
+  list(
+    lambda = lambda,
+    nlambda = check_count(nlambda, "nlambda", to = max_lambdas),
+    lambda_min_ratio = ratio, grid_end = grid_end,
+    standardize = check_flag(standardize, "standardize"),
+    perturb = check_number(perturb, "perturb", at_least = 0)
+  )
+}
+
+#' Solve every column's path
+#'
+#' @param input A list from `clime_input()`.
+#' @param settings A list from `clime_settings()`.
+#' @param control A list from `ppads_control()`.
+#' @param rows `NULL`, or a logical vector that marks the rows of a resample. A
+#'   column that is constant on those rows is then left without edges.
+#' @return A list. `constant` and `twins` name the columns that are at fault.
+#' @noRd
+solve_clime <- function(input, settings, control, rows = NULL) {
+  count <- length(settings$lambda)
+  if (count == 0L) count <- settings$nlambda
+  settings$algorithm <- "simplex"
+  settings$resample <- !is.null(rows)
+  outcome <- with_host(control, as.double(count) * input$p, function(host) {
+    rust_clime(
+      if (is.null(input$x)) list() else design_parts(input$x), input$covariance,
+      if (!is.null(rows)) as.double(rows), c(settings, control), host
+    )
+  })
+  if (outcome$status != "ok") refuse_status(outcome, input$names, "simplex")
+  path <- outcome$value
+  path$beta <- lapply(path$beta, sparse_columns, input$p)
+  path$dual <- lapply(path$dual, sparse_columns, input$p)
+  path
+}
+
+#' Say that lambdas of the user's were infeasible, or stop if all were
+#'
+#' @param path A list from `solve_clime()`.
+#' @inheritParams solve_clime
+#' @noRd
+report_clime_end <- function(path, input, settings) {
+  if (is.na(path$lambda_infeasible)) {
+    return(invisible())
+  }
+  cause <- paste0(
+    "the covariance is singular, and some column has no solution at lambda = ",
+    signif(path$lambda_infeasible, 4L), ". Use larger lambdas, or a positive ",
+    "`perturb`."
+  )
+  if (length(path$lambda) == 0L) {
+    stop(errorCondition(
+      paste("No value of `lambda` is feasible:", cause),
+      class = c("ppads_infeasible", "ppads_error")
+    ))
+  }
+  if (!is.null(settings$lambda)) {
+    caution(
+      "The path ends at lambda = ", signif(min(path$lambda), 4L), ", the last ",
+      "that is feasible for all columns: ", cause,
+      class = "ppads_infeasible"
+    )
+  }
+}
+
+#' @inheritParams report_clime_end
+#' @noRd
+new_clime <- function(path, input, settings) {
+  labels <- list(input$names, step_names(path$lambda))
+  by_column <- function(values) matrix(values, input$p, dimnames = labels)
+  entries <- lapply(path$beta, smaller_of_pairs)
+  log_det <- vapply(entries, log_determinant, 1, path$scale)
+  structure(
+    list(
+      lambda = path$lambda,
+      edges = vapply(entries, function(one) sum(one$i != one$j), 1L),
+      positive.definite = !is.na(log_det), log.det = log_det,
+      gap = by_column(path$gap), infeasibility = by_column(path$infeasibility),
+      converged = by_column(path$converged),
+      beta = path$beta, dual = path$dual,
+      scale = stats::setNames(path$scale, input$names),
+      lambda.max = path$lambda_max, lambda.infeasible = path$lambda_infeasible,
+      nobs = input$nobs, settings = settings, format_version = format_version
+    ),
+    class = "ppads_clime"
+  )
+}
+
+#' A call without the data that `do.call()` may have written into it
+#'
+#' @param call A matched call.
+#' @param name A string: the function that was called.
+#' @noRd
+clime_call <- function(call, name) {
+  call[[1L]] <- as.name(name)
+  for (arg in intersect(names(call), c("x", "covariance"))) {
+    call[arg] <- list(without_values(call[[arg]]))
+  }
+  call
+}

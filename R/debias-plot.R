@@ -1,0 +1,63 @@
+#' Plot confidence intervals
+#'
+#' Draws the estimates and intervals of [ppads_debias()], with the smallest
+#' p-value at the top. A filled red point is significant after Holm's
+#' adjustment, at one less the confidence level.
+#'
+#' @param x A data frame from [ppads_debias()], or some of its rows.
+#' @param ... Graphical parameters, such as `main` or `xlim`.
+#' @param top A count: how many terms to draw. `Inf` draws all.
+#' @return `x`, invisibly.
+#' @examples
+#' cars <- as.data.frame(scale(mtcars))
+#' fit <- ppads(mpg ~ ., cars)
+#' plot(ppads_debias(fit, data = cars))
+#' @export
+plot.ppads_intervals <- function(x, ..., top = 20) {
+  if (!identical(top, Inf)) top <- check_count(top, "top")
+  lacking <- setdiff(
+    c("term", "estimate", "p.value", "conf.low", "conf.high", "p.adjusted"),
+    names(x)
+  )
+  if (length(lacking)) refuse("`x` lacks the column ", quoted(lacking), ".")
+  rows <- order(x$p.value, na.last = NA)
+  if (length(rows) == 0L) refuse("`x` has no interval to draw.")
+  shown <- x[utils::head(rows, top), ]
+  at <- rev(seq_len(nrow(shown)))
+  labels <- shortened(shown$term, 24L, 10L)
+  margins <- graphics::par("mai")
+  margins[2L] <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.3
+  if (is.null(list(...)[["main"]])) margins[3L] <- 0.4
+  old <- graphics::par(mai = margins)
+  on.exit(graphics::par(old))
+
+  level <- attr(x, "level")
+  title <- "Estimate and interval"
+  if (length(level)) title <- paste0("Estimate and ", 100 * level, "% interval")
+  draw(graphics::plot.default, list(
+    NA, NA,
+    xlim = range(0, shown$conf.low, shown$conf.high),
+    ylim = c(0.5, max(at) + 0.5), yaxt = "n", xlab = title, ylab = ""
+  ), list(...))
+  graphics::mtext(labels, 2L, 0.5, at = at, las = 1L, cex = 0.8)
+  graphics::abline(v = 0, lty = 3L)
+  marked <- if (length(level)) shown$p.adjusted <= 1 - level else FALSE
+  colour <- ifelse(marked, accent, "grey35")
+  graphics::segments(shown$conf.low, at, shown$conf.high, at, col = colour)
+  graphics::points(
+    shown$estimate, at,
+    pch = 21, col = colour, bg = ifelse(marked, accent, "white")
+  )
+  invisible(x)
+}
+
+# Rows chosen by `subset()` would otherwise lose the level.
+#' @export
+`[.ppads_intervals` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part)) {
+    kept <- c("level", "s", "lambda", "reasons")
+    for (name in kept) attr(part, name) <- attr(x, name)
+  }
+  part
+}

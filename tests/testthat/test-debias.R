@@ -1,0 +1,195 @@
+# The estimate and standard error of column j, by GLPK and plain R. `weights`
+# and `residuals` are the working ones of the pilot `beta`.
+plain_debias <- function(j, x, beta, residuals, weights, lambda, sigma = 1,
+                         intercept = TRUE, factors = rep(1, ncol(x))) {
+  problem <- reference_problem(
+    list(x = x, y = residuals), weights,
+    intercept = intercept
+  )
+  node <- list(a = problem$a[-j, -j], c = problem$a[-j, j])
+  m <- append(-glpk_solution(node, lambda, factors[-j]), 1, j - 1)
+  centred <- sweep(x, 2, problem$centre)
+  z <- drop(centred %*% (m / problem$scale))
+  slope <- sum(weights * z * centred[, j])
+  c(
+    beta[j] + sum(weights * z * residuals) / slope,
+    sigma * sqrt(sum(weights * z^2)) / slope
+  )
+}
+
+estimates <- function(intervals) {
+  unname(as.matrix(intervals[c("estimate", "std.error")]))
+}
+
+debias_data <- function(n = 40, p = 60, seed = 1) {
+  data <- random_data(n, p, seed, rho = 0.3)
+  data$x <- sweep(data$x, 2, rep_len(c(1, 10, 0.2), p), "*") + 3
+  colnames(data$x) <- paste0("x", seq_len(p))
+  data
+}
+
+test_that("with p > n, the intervals are those of GLPK and plain R", {
+  skip_if_not_installed("Rglpk")
+  data <- debias_data()
+  factors <- replace(rep(1, 60), c(4, 9), c(0, Inf))
+  cases <- list(
+    list(), list(weights = mixed_weights(40, 1)), list(intercept = FALSE),
+    list(standardize = FALSE, penalty = "scad"), list(refit = TRUE),
+    list(penalty.factor = factors)
+  )
+  for (case in cases) {
+    fit <- do.call(ppads, c(data, case))
+    s <- fit$lambda[30]
+    weights <- if (is.null(case$weights)) rep(1, 40) else case$weights
+    intercept <- !isFALSE(case$intercept)
+    beta <- as.vector(coef(fit, s))[-1]
+    residuals <- data$y - drop(predict(fit, data$x, s))
+    df <- sum(weights > 0) - intercept - sum(beta != 0)
+    expected <- sapply(
+      c(2, 4, 50), plain_debias, data$x, beta, residuals, weights,
+      lambda = 0.5 * sqrt(log(60) / sum(weights > 0)),
+      sigma = sqrt(sum(weights * residuals^2) / df), intercept = intercept,
+      factors = if (is.null(case$penalty.factor)) rep(1, 60) else factors
+    )
+    intervals <- ppads_debias(fit, data$x, data$y, c(2, 4, 50), s = s)
+    expect_equal(estimates(intervals), t(expected), tolerance = 1e-6)
+  }
+})
+
+test_that("both lambdas at 0 give lm()'s table", {
+  cars <- transform(mtcars, w = c(0, seq(1, 4, length.out = 31)))
+  model <- mpg ~ wt * hp + factor(cyl)
+  linear <- lm(model, cars, weights = w)
+  fit <- ppads(model, cars, weights = w)
+  intervals <- ppads_debias(fit, data = cars, s = 0, lambda = 0)
+  table <- coef(summary(linear))[-1, ]
+  expect_named(intervals, c(
+    "term", "estimate", "std.error", "statistic", "p.value", "conf.low",
+    "conf.high", "p.adjusted"
+  ))
+  expect_identical(intervals$term, rownames(table))
+  expect_equal(unname(as.matrix(intervals[2:5])), unname(table))
+  expect_equal(intervals$p.adjusted, unname(p.adjust(table[, 4], "holm")))
+  expect_equal(
+    confint(fit, level = 0.9, data = cars, s = 0, lambda = 0),
+    confint(linear, level = 0.9)[-1, ]
+  )
+  # A lambda just above 0 goes through the linear programs.
+  near <- ppads_debias(fit, data = cars, s = 0, lambda = 1e-6)
+  expect_equal(estimates(near), unname(table[, 1:2]), tolerance = 1e-3)
+  alone <- ppads_debias(ppads(mpg ~ wt, cars), data = cars, s = 0)
+  expect_equal(alone$std.error, coef(summary(lm(mpg ~ wt, cars)))[2, 2])
+})
+
+test_that("the pilot is HBIC's choice, or lambda.min", {
+  data <- debias_data()
+  cv <- cv.ppads(data$x, data$y, foldid = rep(1:4, 10))
+  at <- function(fit, ...) ppads_debias(fit, data$x, data$y, 1:3, ...)
+  expect_identical(at(cv), at(cv$fit, s = cv$lambda.min))
+  expect_identical(at(cv$fit), at(cv$fit, s = summary(cv$fit)$lambda))
+  expect_identical(at(cv, s = "hbic"), at(cv$fit))
+  expect_identical(attr(at(cv, s = "lambda.1se"), "s"), cv$lambda.1se)
+  expect_equal(at(cv, s = 0.4), at(ppads(data$x, data$y, lambda = 0.4)))
+  expect_identical(
+    unname(confint(cv, 1:3, x = data$x, y = data$y)[, 2]), at(cv)$conf.high
+  )
+})
+
+test_that("a subset, the storage and the threads change no interval", {
+  data <- count_data()
+  x <- data$x[, -(5:6)]
+  fit <- ppads(x, data$y)
+  all <- ppads_debias(fit, x, data$y, control = ppads_control(threads = 2))
+  some <- ppads_debias(
+    fit, x, data$y, c("x90", "x1"),
+    control = ppads_control(threads = 1)
+  )
+  expect_identical(some$term, c("x90", "x1"))
+  expect_identical(estimates(some), estimates(all)[c(88, 1), ])
+  expect_equal(ppads_debias(fit, as_sparse(x), data$y), all)
+  expect_equal(ppads_debias(fit, as_big_matrix(x), data$y), all)
+})
+
+test_that("a column that others determine gets NA and a reason", {
+  for (p in c(12, 60)) {
+    data <- debias_data(p = p)
+    x <- cbind(
+      data$x,
+      copy = -2 * data$x[, 5], sum = data$x[, 6] + data$x[, 9], one = 1
+    )
+    fit <- ppads(x, data$y, penalty.factor = replace(rep(1, p + 3), 8, Inf))
+    expect_warning(
+      intervals <- ppads_debias(fit, x, data$y),
+      "\"copy\", \"sum\" \\(determined by other columns\\)",
+      class = "ppads_no_interval"
+    )
+    reasons <- attr(intervals, "reasons")
+    expect_named(reasons, c("x5", "x6", "x8", "x9", "copy", "sum", "one"))
+    expect_match(reasons[["one"]], "constant")
+    expect_match(reasons[["x8"]], "penalty.factor")
+    lacking <- intervals$term %in% names(reasons)
+    expect_true(all(is.na(intervals[lacking, -1])))
+    expect_false(anyNA(intervals[!lacking, ]))
+  }
+  expect_warning(ppads_debias(fit, x, data$y, 1, lambda = 0), "determined")
+})
+
+test_that("dependent columns leave lm()'s answer for the others", {
+  levels <- withr::with_seed(1, sample(rep(1:20, 3)))
+  data <- debias_data(60, 4)
+  x <- cbind(diag(20)[levels, ], unname(data$x))
+  fit <- ppads(x, data$y)
+  expect_warning(ppads_debias(fit, x, data$y, 1), "determined")
+  intervals <- ppads_debias(fit, x, data$y, 21:24, s = 0, lambda = 0)
+  table <- tail(coef(summary(lm(data$y ~ x))), 4)
+  expect_equal(estimates(intervals), unname(table[, 1:2]))
+})
+
+test_that("the data must be the fit's own", {
+  data <- debias_data()
+  fit <- ppads(data$x, data$y, dfmax = 15)
+  expect_error(ppads_debias(fit), "give `x` and `y`")
+  expect_error(confint(ppads(mpg ~ ., mtcars)), "give `data`")
+  expect_error(ppads_debias(fit, data$x, rev(data$y)), "differs in its")
+  unused <- which(Matrix::rowSums(fit$beta != 0) == 0)[1]
+  data$x[, unused] <- 2 * data$x[, unused]
+  expect_error(ppads_debias(fit, data$x, data$y), "differs in its")
+})
+
+test_that("bad arguments are refused by name", {
+  data <- debias_data()
+  colnames(data$x)[3] <- "x2"
+  fit <- ppads(data$x, data$y)
+  at <- function(...) ppads_debias(fit, data$x, data$y, ...)
+  expect_error(at("x0"), "`parm` names no predictor of the fit: \"x0\"")
+  expect_error(at("(Intercept)"), "intercept has no interval")
+  expect_error(at("x2"), "ambiguous")
+  expect_error(at(c(1, 1)), "twice")
+  for (parm in list(0, 61, 1.5, NA, TRUE, character())) {
+    expect_error(at(parm), "`parm`")
+  }
+  expect_error(at(level = 95), "`level`")
+  expect_error(at(s = c(1, 2)), "`s` must be one")
+  expect_error(at(s = 0), "nothing to estimate the noise")
+  expect_error(at(lambda = -1), "`lambda`")
+  expect_error(at(exact = TRUE), "Unknown argument")
+  expect_error(ppads_debias(lm(mpg ~ wt, mtcars)), "`fit` must come from")
+  expect_warning(
+    at(1, control = ppads_control(maxit = 1)),
+    class = "ppads_not_converged"
+  )
+})
+
+test_that("the plot draws the rows that it is given", {
+  withr::local_pdf(NULL)
+  data <- debias_data()
+  intervals <- ppads_debias(ppads(data$x, data$y), data$x, data$y, level = 0.9)
+  margins <- par("mar")
+  expect_identical(expect_invisible(plot(intervals, top = 3)), intervals)
+  expect_equal(par("mar"), margins)
+  chosen <- subset(intervals, p.adjusted < 0.1)
+  expect_identical(attr(chosen, "level"), 0.9)
+  expect_silent(plot(chosen, main = "Chosen"))
+  expect_error(plot(intervals[0, ]), "no interval")
+  expect_error(plot(intervals[1:2]), "lacks the column")
+})
