@@ -12,6 +12,12 @@ max_threads <- 1024L
 #' variable like the two themselves. `eta` is \eqn{\mu e^2 + 1}, or the same
 #' for each block in `"ipppa"`, with the eigenvalue estimated from above.
 #'
+#' No other value that we tried is better everywhere. With weakly correlated
+#' columns, ten times the default `mu` needs fewer iterations, and `"ipppa"`
+#' with \eqn{K} blocks gains from \eqn{(K + 1) / 2} times the default. Both do
+#' harm when the columns are strongly correlated. The default is in `fit$mu`,
+#' and `vignette("replication", package = "ppads")` has the measurements.
+#'
 #' The coefficients can stand still for a few iterations far from the solution:
 #' at zero after the start, and at the last solution after a warm start. The
 #' test on the step waits until they have moved.

@@ -61,6 +61,12 @@ Wu et al. (2025) give no \code{mu}. With \eqn{e} the largest eigenvalue of
 variable like the two themselves. \code{eta} is \eqn{\mu e^2 + 1}, or the same
 for each block in \code{"ipppa"}, with the eigenvalue estimated from above.
 
+No other value that we tried is better everywhere. With weakly correlated
+columns, ten times the default \code{mu} needs fewer iterations, and \code{"ipppa"}
+with \eqn{K} blocks gains from \eqn{(K + 1) / 2} times the default. Both do
+harm when the columns are strongly correlated. The default is in \code{fit$mu},
+and \code{vignette("replication", package = "ppads")} has the measurements.
+
 The coefficients can stand still for a few iterations far from the solution:
 at zero after the start, and at the last solution after a warm start. The
 test on the step waits until they have moved.
