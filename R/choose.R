@@ -3,17 +3,21 @@
 #' @param object A fit.
 #' @param s,...,exact,refit,threshold,hbic.constant,x,y,data As in
 #'   `coef.ppads()`.
-#' @param weights,penalty.factor,offset As in `coef.ppads()`.
+#' @param weights,penalty.factor,offset,exclude As in `coef.ppads()`.
 #' @return A list of models, with their `lambda` and whether they are
 #'   `refitted`.
 #' @noRd
 chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
                           threshold = NULL, hbic.constant = NULL, x = NULL,
                           y = NULL, data = NULL, weights = NULL,
-                          penalty.factor = NULL, offset = NULL) {
+                          penalty.factor = NULL, offset = NULL,
+                          exclude = NULL) {
   check_no_dots(...)
   object <- current_fit(object)
-  check_same_weights(object, weights, penalty.factor, offset)
+  factors <- penalty.factor
+  if (is.null(factors)) factors <- object$settings$penalty_factor
+  factors <- with_excluded(factors, exclude, object$dim[2L])
+  check_same_weights(object, weights, factors, offset)
   data <- original_data(object, x, y, data)
   fit <- with_hbic_constant(object, hbic.constant)
   fit <- with_refit(fit, refit, threshold, data, identical(s, "hbic"))
@@ -28,7 +32,7 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
   }
   if (refitted && !is.null(data)) {
     models <- refit_models(
-      models, data, fit$settings, fit$scale, fit$refit$threshold
+      models, data, fit$settings, fit$scale[models$columns], fit$refit$threshold
     )
   }
   c(models, list(lambda = s, refitted = refitted))
@@ -51,6 +55,9 @@ solved_models <- function(fit, s, data) {
     all(abs(solved[[name]] - fit[[name]]) <= 1e-6 * fit[[name]])
   }
   if (!same("lambda.max") || !same("scale")) refuse_other_data("values")
+  if (solved$stopped == "separated") {
+    refuse("There is no finite solution at `s` = ", min(s), ".")
+  }
   interpolated_models(solved, s)
 }
 

@@ -32,9 +32,9 @@ warn_unconverged <- function(paths, advice = NULL, maxit = NULL) {
 #' @inheritParams warn_unconverged
 #' @noRd
 miss_causes <- function(algorithm, iterations, maxit) {
-  finished <- algorithm == "simplex" & iterations < min(maxit, Inf)
-  certified <- algorithm %in% c("simplex", "restarted")
-  ifelse(finished, "rounding", ifelse(certified, "maxit", "paper"))
+  exact <- algorithm %in% c("simplex", "newton")
+  causes <- ifelse(exact | algorithm == "restarted", "maxit", "paper")
+  replace(causes, exact & iterations < min(maxit, Inf), "rounding")
 }
 
 convergence_advice <- c(
@@ -57,3 +57,27 @@ convergence_advice <- c(
     "coefficients are far below 1."
   )
 )
+
+#' Warn if a path ended because its next lambda has no finite solution
+#'
+#' @param paths A list of paths: that of all the data, and then any folds.
+#' @param settings A list from `path_settings()`.
+#' @noRd
+warn_separated <- function(paths, settings) {
+  path <- paths[[1L]]
+  if (path$stopped != "separated") {
+    return(invisible())
+  }
+  caution(
+    "The path ends at lambda = ", format(min(path$lambda), digits = 4L),
+    ", because the next has no finite solution: the predictors separate ",
+    if (settings$family == "binomial") "the classes" else "the zero counts",
+    if (length(paths) > 1L) ", in all the data or in a fold", ". ",
+    if (settings$penalty == "l1") {
+      "Keep lambda above 0."
+    } else {
+      "SCAD and MCP do not hold large coefficients back; the l1 penalty does."
+    },
+    class = "ppads_separation"
+  )
+}

@@ -9,7 +9,7 @@
 #' counts of a Poisson model. With `refit = TRUE`, each fold refits too, so that
 #' the errors are those of the Gauss-Dantzig selector.
 #'
-#' With `lambda.min.ratio = "auto"`, the grid ends once the deviance of the
+#' With `lambda.min.ratio = "auto"`, the grid ends once the error of the
 #' held-out rows has clearly passed its minimum. On noisy data this saves most
 #' of the time.
 #'
@@ -76,9 +76,9 @@ cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
   folds <- check_folds(foldid, nfolds, data, measure)
   plan <- plan_fit(.data = data, .control = control, ...)
 
-  paths <- solve_with_folds(data, plan, folds$training)
+  row_weights <- c(list(data$weights), folds$training)
+  paths <- solve_data(data, plan, row_weights, cv = measure)
   fit <- new_fit(paths[[1L]], data, plan)
-  warn_unconverged(paths, maxit = plan$control$maxit)
   held_out <- held_out_predictors(paths[-1L], data, plan, folds)
   cv <- new_cv(fit, fold_scores(held_out, data, folds, measure), folds, measure)
   if (keep) cv$fit.preval <- prevalidated(held_out, folds, fit)
@@ -88,47 +88,32 @@ cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
   cv
 }
 
-#' The path of all the data, and then that of each fold at the same lambdas
-#'
-#' @param data A list from `check_data()`.
-#' @param plan A list from `plan_fit()`.
-#' @param training A list with a double vector of row weights for each fold.
-#' @noRd
-solve_with_folds <- function(data, plan, training) {
-  whole <- solve_data(data, plan$settings, plan$control)
-  if (length(whole[[1L]]$lambda) == 0L) {
-    return(whole)
-  }
-  settings <- settings_at(plan$settings, whole[[1L]]$lambda)
-  c(whole, solve_data(data, settings, plan$control, training))
-}
-
 #' A function that gives the linear predictors of a fold's own rows
 #'
 #' Those of all the folds together may be far larger than a sparse `x`.
 #'
 #' @param paths A list with the path of each fold.
 #' @param folds A list from `check_folds()`.
-#' @inheritParams solve_with_folds
+#' @inheritParams fit_path
 #' @noRd
 held_out_predictors <- function(paths, data, plan, folds) {
-  models <- Map(function(path, training) {
+  paths <- Map(function(path, training) {
     if (is.null(plan$threshold)) {
       return(path)
     }
     data$weights <- training
+    models <- path_models(path)
+    scale <- path$beta_scale[match(models$columns, path$beta@i + 1L)]
     # A refit that has no maximum shows itself in the fold's error.
     refitted <- suppressWarnings(
-      refit_models(
-        path_models(path), data, plan$settings, path$scale, plan$threshold
-      ),
+      refit_models(models, data, plan$settings, scale, plan$threshold),
       classes = "ppads_separation"
     )
     path$a0 <- refitted$a0
     path$beta <- models_to_sparse(refitted, nrow(path$beta), list(NULL, NULL))
     path
   }, paths, folds$training)
-  function(k) linear_predictors(path_models(models[[k]]), data, folds$rows[[k]])
+  function(k) linear_predictors(path_models(paths[[k]]), data, folds$rows[[k]])
 }
 
 #' Measure each fold on the rows that it held out

@@ -4,22 +4,23 @@
 #' @param plan A list from `plan_fit()`.
 #' @noRd
 fit_path <- function(data, plan) {
-  paths <- solve_data(data, plan$settings, plan$control)
-  fit <- new_fit(paths[[1L]], data, plan)
-  warn_unconverged(paths, maxit = plan$control$maxit)
-  fit
+  paths <- solve_data(data, plan, list(data$weights))
+  new_fit(paths[[1L]], data, plan)
 }
 
-#' Solve a path for each set of row weights
+#' Solve a path for each set of row weights, and warn of what fell short
 #'
 #' @inheritParams fit_path
 #' @inheritParams solve_paths
 #' @noRd
-solve_data <- function(data, settings, control,
-                       row_weights = list(data$weights)) {
-  stopifnot(data$family$linear, settings$delta == 0, !settings$auto_end)
-  y <- if (is.null(data$offset)) data$y else data$y - data$offset
-  solve_paths(data$x, y, settings, control, row_weights)
+solve_data <- function(data, plan, row_weights, cv = NULL) {
+  paths <- solve_paths(
+    data$x, data$y, plan$settings, plan$control, row_weights,
+    offset = data$offset, cv = cv
+  )
+  warn_unconverged(paths, maxit = plan$control$maxit)
+  warn_separated(paths, plan$settings)
+  paths
 }
 
 #' @param path A path from `solve_paths()`.
@@ -56,7 +57,8 @@ new_fit <- function(path, data, plan) {
     penalty = settings$penalty,
     family = settings$family,
     delta = settings$delta,
-    nulldev = path$null_rss * sum(weights),
+    delta.norm = path$delta_norm,
+    nulldev = path$null_deviance * sum(weights),
     loglik.constant = data$family$constant(
       data$y[used], weights[used], data$trials[used]
     ),
@@ -73,7 +75,7 @@ new_fit <- function(path, data, plan) {
     control = control[setdiff(names(control), c("threads", "progress"))],
     format_version = format_version
   )
-  quality <- fit_quality(fit, path$rss * sum(weights), path$df)
+  quality <- fit_quality(fit, path$deviance * sum(weights), path$df)
   fit <- structure(c(fit, quality), class = "ppads")
   if (!is.null(plan$threshold)) {
     fit$refit <- refit_path(fit, data, plan$threshold)

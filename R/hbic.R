@@ -44,7 +44,7 @@ hbic_lambda <- function(fit) {
 #' @noRd
 warn_grid_end <- function(fit, best, method) {
   lambda <- fit$lambda
-  advice <- if (length(lambda) == 1L) {
+  advice <- if (length(lambda) == 1L || fit$stopped == "separated") {
     NULL
   } else if (best == 1L && !starts_empty(fit)) {
     "Add larger values to `lambda`."

@@ -1,8 +1,10 @@
 #' Plot a fit
 #'
-#' Draws the coefficient paths, the HBIC curve, or the cross-validation curve
-#' with bars of one standard error. Lambda falls from left to right, on a log
-#' scale that leaves out lambda 0. The top axis counts the nonzero coefficients.
+#' Draws the coefficient paths, the HBIC curve, the cross-validation curve with
+#' bars of one standard error, or the size of the model against `delta`.
+#'
+#' Lambda falls from left to right, on a log scale that leaves out lambda 0. The
+#' top axis counts the nonzero coefficients.
 #'
 #' Dotted lines mark the chosen lambdas. On the HBIC curve, grey points are
 #' models too near saturation to be chosen.
@@ -12,9 +14,15 @@
 #' `label`, others follow in grey: those that left the path before `s`, and then
 #' the next to enter.
 #'
+#' `type = "delta"` shows how many variables are selected at lambda `s` as the
+#' allowance for measurement error grows; the usual choice of `delta` is where
+#' the curve levels off. It needs no new fit, because each solution on an l1
+#' path above `s` is also the solution at `s` for some `delta`. The plot ends at
+#' 0.5 unless you give `xlim`.
+#'
 #' @param x A fit from [ppads()] or [cv.ppads()].
-#' @param type A string: `"coefficients"`, `"hbic"`, or, after cross-validation,
-#'   `"cv"`.
+#' @param type A string: `"coefficients"`, `"hbic"`, `"delta"`, or, after
+#'   cross-validation, `"cv"`.
 #' @param xvar A string: what to draw the coefficients against. `"lambda"`,
 #'   their l1 `"norm"`, or `"dev"`, the share of the deviance explained.
 #' @param label How many paths to name: a count, `TRUE` for 10, or `FALSE`.
@@ -29,18 +37,23 @@
 #' plot(cv)
 #' plot(cv$fit)
 #' plot(cv$fit, type = "hbic")
+#' plot(cv, type = "delta", s = "lambda.min")
 #' @export
-plot.ppads <- function(x, type = c("coefficients", "hbic"), ...,
+plot.ppads <- function(x, type = c("coefficients", "hbic", "delta"), ...,
                        xvar = c("lambda", "norm", "dev"), label = TRUE,
                        hbic.constant = NULL, s = "hbic") {
-  fit <- prefer_refit(with_hbic_constant(current_fit(x), hbic.constant))
+  plain <- with_hbic_constant(current_fit(x), hbic.constant)
+  fit <- prefer_refit(plain)
   # glmnet has `xvar` in second place.
   if (length(type) == 1L && type %in% c("lambda", "norm", "dev")) {
     xvar <- type
     type <- "coefficients"
   }
-  if (check_choice(type, "type", c("coefficients", "hbic")) == "hbic") {
+  type <- check_choice(type, "type", c("coefficients", "hbic", "delta"))
+  if (type == "hbic") {
     plot_hbic(fit, list(...))
+  } else if (type == "delta") {
+    plot_delta(plain, marked_lambda(fit, s), list(...))
   } else {
     xvar <- check_choice(xvar, "xvar", c("lambda", "norm", "dev"))
     if (is.logical(label)) label <- 10L * check_flag(label, "label")
@@ -52,9 +65,9 @@ plot.ppads <- function(x, type = c("coefficients", "hbic"), ...,
 
 #' @rdname plot.ppads
 #' @export
-plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic"), ...,
-                          s = "lambda.1se") {
-  type <- check_choice(type, "type", c("cv", "coefficients", "hbic"))
+plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic", "delta"),
+                          ..., s = "lambda.1se") {
+  type <- check_choice(type, "type", c("cv", "coefficients", "hbic", "delta"))
   if (type != "cv") {
     plot(x$fit, type, ..., s = cv_lambda(x, s))
     return(invisible(x))
@@ -118,7 +131,7 @@ rising_axis <- function(at, title) {
 #' @param axis A list from `lambda_axis()` or `rising_axis()`.
 #' @param values A double vector that the vertical axis must cover.
 #' @param title A string for that axis.
-#' @param df An integer vector: the size of each model.
+#' @param df An integer vector: the size of each model, or `NULL` for none.
 #' @param parameters A list of the user's graphical parameters.
 #' @return Those of `parameters` that style points and lines.
 #' @noRd
@@ -133,7 +146,9 @@ open_plot <- function(axis, values, title, df, parameters) {
   ), frame)
   drawn <- which(!is.na(axis$at))
   ticks <- drawn[unique(round(seq(1L, length(drawn), length.out = 8L)))]
-  graphics::axis(3L, axis$at[ticks], df[ticks], tick = FALSE, line = -0.7)
+  if (!is.null(df)) {
+    graphics::axis(3L, axis$at[ticks], df[ticks], tick = FALSE, line = -0.7)
+  }
   graphics::title(main = parameters[["main"]], line = 2.2)
   parameters[is_style]
 }

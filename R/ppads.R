@@ -12,9 +12,13 @@
 #' coefficients (the local linear approximation), which removes their bias.
 #'
 #' Constant columns get the coefficient 0, except with `intercept = FALSE`,
-#' where they are predictors like any other. A solution need not be unique, as
-#' when some columns are combinations of others. Among columns that are copies
-#' of one another, the first is selected.
+#' where they are predictors like any other.
+#'
+#' A solution need not be unique. Among columns that are equal after centring
+#' and scaling, up to sign, and have the same penalty factor, only the first can
+#' be selected, except by the algorithms of Wu et al. (2025). When columns
+#' depend on one another in other ways, a dense and a sparse `x` may give
+#' different solutions of the same l1 norm.
 #'
 #' @section Where the path ends:
 #' The default grid runs from the smallest lambda that selects nothing down to
@@ -26,8 +30,9 @@
 #' models are too large to be of use. With `lambda.min.ratio = "auto"` the grid
 #' has the same start and spacing, but ends once the prediction error has
 #' clearly passed its minimum. That may be long before the default end, or after
-#' it, so the path may have more than `nlambda` values. [ppads()] estimates the
-#' error by generalised cross-validation, and [cv.ppads()] by its folds.
+#' it, down to 1e-4 times the start, so the path may have more than `nlambda`
+#' values. [ppads()] estimates the error by generalised cross-validation, and
+#' [cv.ppads()] by its folds.
 #'
 #' @section Logistic and Poisson models:
 #' With `family = "binomial"` or `"poisson"`, the residual \eqn{y - Xb} in the
@@ -44,7 +49,7 @@
 #' @section Measurement error:
 #' Errors in the predictors make the true coefficients violate the constraints,
 #' so that variables enter only to make up for them. `delta` widens the bound
-#' from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j |b_j|}, on the
+#' from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
 #' standardised scale and without the intercept. This is the matrix uncertainty
 #' selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
 #' `delta` is multiplied by the root mean square of the fitted variances.
@@ -171,7 +176,8 @@
 #'     algorithm.}
 #'   \item{lambda.max}{The smallest lambda that selects nothing.}
 #'   \item{stopped}{Why the path ended: `"complete"`, `"dfmax"`,
-#'     `"saturated"` or `"auto"`.}
+#'     `"saturated"`, `"auto"`, or `"separated"` if the next lambda has no finite
+#'     solution.}
 #'   \item{mu, eta}{The values that `"ppa"`, `"pppa"` or `"ipppa"` used.}
 #'   \item{refit}{With `refit = TRUE`, a list of `a0`, `beta`, `df`, `resdev`,
 #'     `rss`, `dev.ratio` and `hbic` for the refitted models.}

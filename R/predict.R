@@ -34,8 +34,8 @@
 #' @param threshold,hbic.constant Numbers, as in [ppads()]. The defaults are
 #'   those of the fit.
 #' @param x,y,data The data that the model was fitted to.
-#' @param weights,penalty.factor,offset Numeric vectors. glmnet needs them
-#'   again; here they are optional, and must be those of the fit.
+#' @param weights,penalty.factor,offset,exclude Numeric vectors. glmnet needs
+#'   them again; here they are optional, and must be those of the fit.
 #' @param ... For `predict()` and for a cross-validated fit, the arguments of
 #'   `coef()` from `exact` on. Any other argument is an error.
 #' @return `coef()` gives a sparse matrix with the intercept in its first row,
@@ -132,12 +132,13 @@ on_scale <- function(eta, type, fit) {
 coef.ppads <- function(object, s = NULL, ..., exact = FALSE, refit = NULL,
                        threshold = NULL, hbic.constant = NULL, x = NULL,
                        y = NULL, data = NULL, weights = NULL,
-                       penalty.factor = NULL, offset = NULL) {
+                       penalty.factor = NULL, offset = NULL, exclude = NULL) {
   models <- chosen_models(
     object, s, ...,
     exact = exact, refit = refit, threshold = threshold,
     hbic.constant = hbic.constant, x = x, y = y, data = data,
-    weights = weights, penalty.factor = penalty.factor, offset = offset
+    weights = weights, penalty.factor = penalty.factor, offset = offset,
+    exclude = exclude
   )
   coefficient_matrix(object, models)
 }

@@ -104,6 +104,7 @@ print.ppads <- function(x, digits = 4, rows = 10, ...) {
   switch(fit$stopped,
     dfmax = say("The path ends at dfmax = ", fit$settings$dfmax, "."),
     auto = say("The path ends where prediction has stopped improving."),
+    separated = say("The path ends early: no finite solution lies beyond it."),
     saturated = say("The path ends early, because the fit is saturated.")
   )
   if (count > 1L || fit$df == 0L) {

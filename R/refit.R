@@ -20,7 +20,7 @@ check_refit <- function(refit, threshold) {
 #' @param models A list of models.
 #' @param data A list from `check_data()`.
 #' @param settings A list from `path_settings()`.
-#' @param scale A double vector: what each predictor was divided by.
+#' @param scale A double vector: what each of the models' columns was divided by.
 #' @param threshold A number.
 #' @return A list of models, with their weighted `deviance`.
 #' @noRd
@@ -28,7 +28,7 @@ refit_models <- function(models, data, settings, scale, threshold) {
   columns <- models$columns
   cutoff <- rep(threshold, length(columns))
   cutoff[settings$penalty_factor[columns] == 0] <- 0
-  selected <- abs(models$beta) * scale[columns] > cutoff
+  selected <- abs(models$beta) * scale > cutoff
 
   problem <- refit_problem(data, columns, settings$intercept)
   refit <- data$family$refitter(problem)
@@ -188,8 +188,9 @@ warn_unbounded_refit <- function(unbounded) {
 #' @inheritParams refit_models
 #' @noRd
 refit_path <- function(fit, data, threshold) {
+  models <- path_models(fit)
   models <- refit_models(
-    path_models(fit), data, fit$settings, fit$scale, threshold
+    models, data, fit$settings, fit$scale[models$columns], threshold
   )
   df <- as.integer(colSums(models$beta != 0))
   c(

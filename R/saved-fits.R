@@ -19,7 +19,12 @@ current_fit <- function(fit) {
 #' @noRd
 from_format_1 <- function(fit) {
   weights <- weights_or_ones(fit$weights, fit$nobs)
+  models <- path_models(fit)
+  factors <- weights_or_ones(fit$settings$penalty_factor, fit$dim[2L])
   added <- list(
+    delta.norm = colSums(
+      abs(models$beta) * (factors * fit$scale)[models$columns]
+    ),
     family = "gaussian", delta = 0, offset = NULL, needs.newoffset = FALSE,
     resdev = fit$rss, format_version = 2L,
     loglik.constant = gaussian_family()$constant(weights = weights[weights > 0])

@@ -56,6 +56,7 @@ path_settings <- function(p, penalty = "l1", lambda = NULL, nlambda = 100,
                           blocks = 1, family = "gaussian", delta = 0,
                           auto_end = FALSE) {
   penalty <- check_penalty(penalty)
+  delta <- check_number(delta, "delta", at_least = 0)
   list(
     penalty = penalty,
     a = check_concavity(a, penalty),
@@ -71,10 +72,10 @@ path_settings <- function(p, penalty = "l1", lambda = NULL, nlambda = 100,
     dfmax = if (!is.null(dfmax) && !identical(dfmax, Inf)) {
       check_count(dfmax, "dfmax", from = 0L)
     },
-    algorithm = check_algorithm(algorithm, family),
+    algorithm = check_algorithm(algorithm, family, delta),
     blocks = check_blocks(blocks, p),
     family = family,
-    delta = check_number(delta, "delta", at_least = 0),
+    delta = delta,
     auto_end = auto_end && is.null(lambda)
   )
 }
@@ -120,8 +121,9 @@ check_penalty <- function(penalty) {
 #' @param algorithm Any object. The package's own callers may name any of the
 #'   engine's algorithms, by a string of class `"ppads_algorithm"`.
 #' @param family A string from `check_family()`.
+#' @param delta A number.
 #' @noRd
-check_algorithm <- function(algorithm, family = "gaussian") {
+check_algorithm <- function(algorithm, family = "gaussian", delta = 0) {
   if (inherits(algorithm, "ppads_algorithm")) {
     return(unclass(algorithm))
   }
@@ -131,6 +133,12 @@ check_algorithm <- function(algorithm, family = "gaussian") {
     refuse(
       "`algorithm = \"", algorithm, "\"` is for the linear model only. With ",
       "`family = \"", family, "\"`, leave `algorithm` out."
+    )
+  }
+  if (algorithm %in% paper_algorithms && delta > 0) {
+    refuse(
+      "`algorithm = \"", algorithm, "\"` cannot allow for measurement error. ",
+      "With `delta`, leave `algorithm` out."
     )
   }
   algorithm

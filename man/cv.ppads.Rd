@@ -116,7 +116,7 @@ follow \code{\link[=set.seed]{set.seed()}}. They share out two classes evenly, a
 counts of a Poisson model. With \code{refit = TRUE}, each fold refits too, so that
 the errors are those of the Gauss-Dantzig selector.
 
-With \code{lambda.min.ratio = "auto"}, the grid ends once the deviance of the
+With \code{lambda.min.ratio = "auto"}, the grid ends once the error of the
 held-out rows has clearly passed its minimum. On noisy data this saves most
 of the time.
 

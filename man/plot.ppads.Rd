@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{ppads}(
   x,
-  type = c("coefficients", "hbic"),
+  type = c("coefficients", "hbic", "delta"),
   ...,
   xvar = c("lambda", "norm", "dev"),
   label = TRUE,
@@ -15,13 +15,13 @@
   s = "hbic"
 )
 
-\method{plot}{cv.ppads}(x, type = c("cv", "coefficients", "hbic"), ..., s = "lambda.1se")
+\method{plot}{cv.ppads}(x, type = c("cv", "coefficients", "hbic", "delta"), ..., s = "lambda.1se")
 }
 \arguments{
 \item{x}{A fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}.}
 
-\item{type}{A string: \code{"coefficients"}, \code{"hbic"}, or, after cross-validation,
-\code{"cv"}.}
+\item{type}{A string: \code{"coefficients"}, \code{"hbic"}, \code{"delta"}, or, after
+cross-validation, \code{"cv"}.}
 
 \item{...}{Graphical parameters, such as \code{main}, \code{col} or \code{ylim}.}
 
@@ -39,11 +39,13 @@ their l1 \code{"norm"}, or \code{"dev"}, the share of the deviance explained.}
 \code{x}, invisibly.
 }
 \description{
-Draws the coefficient paths, the HBIC curve, or the cross-validation curve
-with bars of one standard error. Lambda falls from left to right, on a log
-scale that leaves out lambda 0. The top axis counts the nonzero coefficients.
+Draws the coefficient paths, the HBIC curve, the cross-validation curve with
+bars of one standard error, or the size of the model against \code{delta}.
 }
 \details{
+Lambda falls from left to right, on a log scale that leaves out lambda 0. The
+top axis counts the nonzero coefficients.
+
 Dotted lines mark the chosen lambdas. On the HBIC curve, grey points are
 models too near saturation to be chosen.
 
@@ -51,6 +53,12 @@ The paths that are named and coloured are those of the model at \code{s}, from t
 largest standardised coefficient down. If it has fewer variables than
 \code{label}, others follow in grey: those that left the path before \code{s}, and then
 the next to enter.
+
+\code{type = "delta"} shows how many variables are selected at lambda \code{s} as the
+allowance for measurement error grows; the usual choice of \code{delta} is where
+the curve levels off. It needs no new fit, because each solution on an l1
+path above \code{s} is also the solution at \code{s} for some \code{delta}. The plot ends at
+0.5 unless you give \code{xlim}.
 }
 \examples{
 set.seed(1)
@@ -58,4 +66,5 @@ cv <- cv.ppads(mpg ~ ., mtcars, lambda.min.ratio = 0.01)
 plot(cv)
 plot(cv$fit)
 plot(cv$fit, type = "hbic")
+plot(cv, type = "delta", s = "lambda.min")
 }

@@ -160,7 +160,8 @@ which are its deviances.}
 algorithm.}
 \item{lambda.max}{The smallest lambda that selects nothing.}
 \item{stopped}{Why the path ended: \code{"complete"}, \code{"dfmax"},
-\code{"saturated"} or \code{"auto"}.}
+\code{"saturated"}, \code{"auto"}, or \code{"separated"} if the next lambda has no finite
+solution.}
 \item{mu, eta}{The values that \code{"ppa"}, \code{"pppa"} or \code{"ipppa"} used.}
 \item{refit}{With \code{refit = TRUE}, a list of \code{a0}, \code{beta}, \code{df}, \code{resdev},
 \code{rss}, \code{dev.ratio} and \code{hbic} for the refitted models.}
@@ -181,9 +182,13 @@ from that solution and solve it again with smaller \eqn{w_j} for the large
 coefficients (the local linear approximation), which removes their bias.
 
 Constant columns get the coefficient 0, except with \code{intercept = FALSE},
-where they are predictors like any other. A solution need not be unique, as
-when some columns are combinations of others. Among columns that are copies
-of one another, the first is selected.
+where they are predictors like any other.
+
+A solution need not be unique. Among columns that are equal after centring
+and scaling, up to sign, and have the same penalty factor, only the first can
+be selected, except by the algorithms of Wu et al. (2025). When columns
+depend on one another in other ways, a dense and a sparse \code{x} may give
+different solutions of the same l1 norm.
 }
 \section{Where the path ends}{
 
@@ -196,8 +201,9 @@ On noisy data, most of the time goes to the end of that grid, where the
 models are too large to be of use. With \code{lambda.min.ratio = "auto"} the grid
 has the same start and spacing, but ends once the prediction error has
 clearly passed its minimum. That may be long before the default end, or after
-it, so the path may have more than \code{nlambda} values. \code{\link[=ppads]{ppads()}} estimates the
-error by generalised cross-validation, and \code{\link[=cv.ppads]{cv.ppads()}} by its folds.
+it, down to 1e-4 times the start, so the path may have more than \code{nlambda}
+values. \code{\link[=ppads]{ppads()}} estimates the error by generalised cross-validation, and
+\code{\link[=cv.ppads]{cv.ppads()}} by its folds.
 }
 
 \section{Logistic and Poisson models}{
@@ -218,7 +224,7 @@ of glmnet's. A Poisson \code{y} holds counts, which may be fractions.
 
 Errors in the predictors make the true coefficients violate the constraints,
 so that variables enter only to make up for them. \code{delta} widens the bound
-from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j |b_j|}, on the
+from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
 standardised scale and without the intercept. This is the matrix uncertainty
 selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
 \code{delta} is multiplied by the root mean square of the fitted variances.

@@ -30,7 +30,8 @@
   data = NULL,
   weights = NULL,
   penalty.factor = NULL,
-  offset = NULL
+  offset = NULL,
+  exclude = NULL
 )
 
 \method{predict}{cv.ppads}(object, newx, s = "lambda.1se", ...)
@@ -72,8 +73,8 @@ those of the fit.}
 
 \item{x, y, data}{The data that the model was fitted to.}
 
-\item{weights, penalty.factor, offset}{Numeric vectors. glmnet needs them
-again; here they are optional, and must be those of the fit.}
+\item{weights, penalty.factor, offset, exclude}{Numeric vectors. glmnet needs
+them again; here they are optional, and must be those of the fit.}
 }
 \value{
 \code{coef()} gives a sparse matrix with the intercept in its first row,

@@ -45,6 +45,13 @@ test_that("`exclude` leaves columns out", {
   without <- ppads(d$x[, -c(2, 5)], d$y, penalty.factor = (1:12)[-c(2, 5)])
   expect_equal(bare_coef(fit)[-c(3, 6), ], bare_coef(without))
   expect_true(all(fit$beta[c(2, 5), ] == 0))
+  again <- function(exclude) {
+    bare_coef(fit, 0.1,
+      exact = TRUE, x = d$x, y = d$y, exclude = exclude, penalty.factor = 1:12
+    )
+  }
+  expect_equal(again(c(2, 5)), bare_coef(update(fit, lambda = 0.1)))
+  expect_refusal(again(3), "differs")
   for (bad in list(0, 13, 1.5, NA, "x1", TRUE, mean)) {
     expect_refusal(ppads(d$x, d$y, exclude = bad), "`exclude`")
   }

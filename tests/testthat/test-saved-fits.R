@@ -50,6 +50,10 @@ test_that("format 1 answers every method as a new fit does", {
     expect_equal(answers(old, data), answers(any_grid_end(update(old)), data))
     expect_silent(plot(old, "hbic"))
   }
+  expect_equal(
+    delta_curve(current_fit(saved$path), 0.01),
+    delta_curve(update(saved$path), 0.01)
+  )
   expect_identical(saved$cv$glmnet.fit, saved$cv$fit)
 })
 
