@@ -47,7 +47,7 @@ pilot_model <- function(fit, s, data) {
     model <- interpolated_models(prefer_refit(fit), s, nearest = TRUE)
   } else if (!is.null(fit$refit)) {
     model <- refit_models(
-      model, data, fit$settings, fit$scale, fit$refit$threshold
+      model, data, fit$settings, fit$scale[model$columns], fit$refit$threshold
     )
   }
   c(model, list(lambda = s))

@@ -7,6 +7,8 @@
 #' * [ppads()] fits a path, and [ppads_control()] sets its solver.
 #' * [cv.ppads()] tunes it by cross-validation, and `s = "hbic"` in
 #'   [coef()][predict.ppads] or [predict()][predict.ppads] by HBIC.
+#' * [ppads_debias()] gives confidence intervals, and [ppads_clime()] estimates
+#'   a sparse precision matrix.
 #' * `vignette("ppads")` goes from a data frame to a tuned model, and
 #'   `vignette("families", "ppads")` fits classes and counts.
 #'

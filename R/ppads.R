@@ -195,7 +195,8 @@
 #'
 #' Wu, X., Chao, Y., Liang, R., Tang, S. and Zhang, Z. (2025). Feature
 #' splitting parallel algorithm for Dantzig selectors.
-#' @seealso [predict.ppads()], [plot.ppads()], [summary.ppads()], [cv.ppads()].
+#' @seealso [predict.ppads()], [plot.ppads()], [summary.ppads()], [cv.ppads()],
+#'   and [ppads_debias()] for confidence intervals.
 #' @examples
 #' set.seed(1)
 #' x <- matrix(rnorm(100 * 500), 100)

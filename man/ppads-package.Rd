@@ -14,6 +14,8 @@ glmnet's.
 \item \code{\link[=ppads]{ppads()}} fits a path, and \code{\link[=ppads_control]{ppads_control()}} sets its solver.
 \item \code{\link[=cv.ppads]{cv.ppads()}} tunes it by cross-validation, and \code{s = "hbic"} in
 \link[=predict.ppads]{coef()} or \link[=predict.ppads]{predict()} by HBIC.
+\item \code{\link[=ppads_debias]{ppads_debias()}} gives confidence intervals, and \code{\link[=ppads_clime]{ppads_clime()}} estimates
+a sparse precision matrix.
 \item \code{vignette("ppads")} goes from a data frame to a tuned model, and
 \code{vignette("families", "ppads")} fits classes and counts.
 }

@@ -340,5 +340,6 @@ Wu, X., Chao, Y., Liang, R., Tang, S. and Zhang, Z. (2025). Feature
 splitting parallel algorithm for Dantzig selectors.
 }
 \seealso{
-\code{\link[=predict.ppads]{predict.ppads()}}, \code{\link[=plot.ppads]{plot.ppads()}}, \code{\link[=summary.ppads]{summary.ppads()}}, \code{\link[=cv.ppads]{cv.ppads()}}.
+\code{\link[=predict.ppads]{predict.ppads()}}, \code{\link[=plot.ppads]{plot.ppads()}}, \code{\link[=summary.ppads]{summary.ppads()}}, \code{\link[=cv.ppads]{cv.ppads()}},
+and \code{\link[=ppads_debias]{ppads_debias()}} for confidence intervals.
 }
