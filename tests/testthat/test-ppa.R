@@ -18,6 +18,36 @@ transcription <- function(data, lambda, mu, eta, blocks, steps, init = 0.001) {
   iterates
 }
 
+# Algorithm 2, in which block i sees only A_i = X'X_i, its own coefficients and
+# u. Returns the last beta and u as two columns.
+by_blocks <- function(data, lambda, mu, eta, labels, steps) {
+  blocks <- lapply(split(seq_along(labels), labels), function(own) {
+    list(a = crossprod(data$x, data$x[, own]), beta = rep(0.001, length(own)))
+  })
+  xy <- drop(crossprod(data$x, data$y))
+  z <- u <- rep(0.001, length(labels))
+  residual <- function() {
+    shares <- lapply(blocks, function(block) drop(block$a %*% block$beta))
+    Reduce(`+`, shares) - z - xy
+  }
+  for (step in seq_len(steps)) {
+    before <- residual()
+    blocks <- lapply(blocks, function(block) {
+      moved <- block$beta + drop(crossprod(block$a, u)) / eta
+      block$beta <- sign(moved) * pmax(abs(moved) - 1 / eta, 0)
+      block
+    })
+    z <- pmin(pmax(z - u / mu, -nrow(data$x) * lambda), nrow(data$x) * lambda)
+    u <- u - mu / 2 * (2 * residual() - before)
+  }
+  cbind(unsplit(lapply(blocks, `[[`, "beta"), labels), u, deparse.level = 0)
+}
+
+# A fit's beta and u, on the paper's scale, as two columns.
+last_iterate <- function(fit) {
+  cbind(as.vector(fit$beta), as.vector(fit$dual) / fit$nobs)
+}
+
 run_steps <- function(data, algorithm, blocks, steps, ..., lambda = 0.3) {
   suppressWarnings(classes = "ppads_not_converged", ppads(
     data$x, data$y,
@@ -49,12 +79,42 @@ test_that("the algorithms equal their transcription, iterate for iterate", {
         all <- transcription(data, 0.3, fit$mu, fit$eta, case$own, steps)
         last <- matrix(all[, steps + 1], p)
         expect_equal(fit$iterations, steps)
-        expect_equal(
-          cbind(as.vector(fit$beta), as.vector(fit$dual) / nrow(data$x)),
-          last[, c(1, 3)],
-          tolerance = 1e-10
-        )
+        expect_equal(last_iterate(fit), last[, c(1, 3)], tolerance = 1e-10)
       }
+    }
+  }
+})
+
+test_that("Algorithm 1 equals Algorithm 2 done block by block (Theorem 1)", {
+  for (data in shapes) {
+    p <- ncol(data$x)
+    splits <- list(sort(rep_len(1:2, p)), rep_len(c(3, 1, 2, 2), p), seq_len(p))
+    for (steps in c(1, 5, 60)) {
+      fit <- run_steps(data, "ppa", 1, steps)
+      for (labels in splits) {
+        apart <- by_blocks(data, 0.3, fit$mu, fit$eta, labels, steps)
+        expect_equal(last_iterate(fit), apart, tolerance = 1e-10)
+      }
+    }
+    # The theorem does not hold for Algorithm 3, and this comparison sees that.
+    other <- run_steps(data, "ipppa", labels, steps)
+    expect_gt(max(abs(last_iterate(other) - apart)), 0.01)
+  }
+})
+
+test_that("Algorithm 2 on two workers equals Algorithm 1 (Theorem 1)", {
+  for (data in shapes) {
+    p <- ncol(data$x)
+    # The workers hold about a half, two thirds or three fifths, and the rest.
+    for (blocks in c(2, 3, 5)) {
+      spread <- list(x = as_distributed(data$x, blocks), y = data$y)
+      fit <- run_steps(spread, "pppa", 1, 40)
+      all <- transcription(data, 0.3, fit$mu, fit$eta, rep(1, p), 40)
+      expect_equal(
+        last_iterate(fit), matrix(all[, 41], p)[, c(1, 3)],
+        tolerance = 1e-10
+      )
+      expect_equal(fit$eta, run_steps(data, "ppa", 1, 1)$eta, tolerance = 1e-8)
     }
   }
 })
