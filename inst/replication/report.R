@@ -38,11 +38,11 @@ number <- function(values, digits = 3) {
     if (is.na(value)) {
       return("")
     }
-    if (abs(value) >= 100 && abs(value) < 1e5) {
+    if (abs(value) >= 100) {
       return(format(round(value), scientific = FALSE))
     }
     text <- format(signif(value, digits), scientific = 1)
-    sub("e-", "e&#8209;", text, fixed = TRUE)
+    sub("e-0?", "e&#8209;", text)
   }, "")
 }
 
@@ -51,42 +51,81 @@ span <- function(values, digits = 2) {
   paste(unique(number(range(values), digits)), collapse = " to ")
 }
 
-# The span of a measure over the rows whose columns have the given values.
-quote_result <- function(results, measure, ..., digits = 2) {
+# The rows whose columns have the given values.
+rows_with <- function(results, ...) {
   wanted <- list(...)
   for (column in names(wanted)) {
     results <- results[results[[column]] %in% wanted[[column]], ]
   }
-  values <- stats::na.omit(results[[measure]])
+  results
+}
+
+# The span of a measure over such rows.
+quote_result <- function(results, measure, ..., digits = 2) {
+  values <- stats::na.omit(rows_with(results, ...)[[measure]])
   if (length(values)) span(values, digits) else "(not run)"
 }
 
-# How the results were obtained, as a paragraph.
-describe_run <- function(results) {
-  each <- function(column) paste(unique(results[[column]]), collapse = " or ")
-  seeds <- unique(results[c("first_seed", "last_seed")])
-  seeds <- stats::aggregate(last_seed ~ first_seed, seeds, max)
-  seeds <- apply(format(seeds, scientific = FALSE), 1L, function(ends) {
-    paste(unique(ends), collapse = " to ")
-  })
-  auto <- results[results$method == "auto", ]
-  paste0(
-    "n = ", each("n"), ", p = ", each("p"), ". Replicates per row: ",
-    span(results$replicates, 3), ". Seeds: ", toString(seeds), ". ",
-    "Threads per fit: ", each("threads"), "; fits at a time: ", each("workers"),
-    "; processor: ", each("machine"), ". ",
-    if (nrow(auto) == 0L) {
-      "The `\"auto\"` solver has not been run here, so there are no distances."
-    } else if (any(auto$certified < 1)) {
-      "Some `\"auto\"` fits did not meet their certificate: see its columns."
+# "a", or "a or b".
+either <- function(values) paste(unique(values), collapse = " or ")
+
+counted <- function(count, noun) paste0(count, " ", noun, if (count != "1") "s")
+
+# How the results were obtained, as a paragraph. `is_counted` says whether the
+# paper gives its number of replicates for this table.
+describe_run <- function(results, is_counted, with_times) {
+  exact <- results$method == "auto"
+  count <- function(rows) span(results$replicates[rows], 3)
+  paste(collapse = " ", c(
+    sprintf("Here n = %s and p = %s.", either(results$n), either(results$p)),
+    sprintf("We ran **%s**.", counted(count(!exact), "replicate")),
+    if (is_counted) {
+      "The paper ran 100."
     } else {
-      "Every `\"auto\"` fit met its certificate."
-    }
+      "The paper gives no count for this table, but ran 100 for its first two."
+    },
+    if (!any(exact)) {
+      "The exact solution has not been computed, so there are no distances."
+    } else if (count(exact) != count(!exact)) {
+      sprintf("The row auto and the distances use the first %s.", count(exact))
+    },
+    if (any(results$certified[exact] < 1)) {
+      "Some fits of auto did not meet their certificate."
+    },
+    if (with_times) describe_times(results)
+  ))
+}
+
+describe_times <- function(results) {
+  results <- results[results$timed > 0, ]
+  each <- function(column, noun) counted(either(results[[column]]), noun)
+  paste0(
+    "The times are from ", each("timed", "replicate"), ", with ppads ",
+    either(results$version), ", ", each("threads", "thread"),
+    " for each fit and ", each("workers", "fit"), " at a time (processor: ",
+    either(results$machine), ")."
   )
 }
 
-# Writes a table whose rows are named by `keys`. A cell holds our mean, its
-# standard deviation, and the paper's mean.
+# Our mean and standard deviation of a measure, above the paper's.
+table_cells <- function(measure, results, printed) {
+  with_spread <- function(mean, spread) {
+    none <- spread %in% c(NA, "")
+    paste0(mean, ifelse(none, "", paste0("&nbsp;[(", spread, ")]{.sd}")))
+  }
+  column <- paste0(measure, "_sd")
+  printed[setdiff(c(measure, column), names(printed))] <- NA
+  theirs <- with_spread(printed[[measure]], printed[[column]])
+  paste0(
+    with_spread(number(results[[measure]]), number(results[[column]], 2)),
+    ifelse(
+      printed[[measure]] %in% c(NA, ""), "",
+      paste0("<br>[", theirs, "]{.printed}")
+    )
+  )
+}
+
+# Writes a table whose rows are named by `keys`.
 show_table <- function(name, keys, measures, results = read_results(name)) {
   if (is.null(results)) {
     return(cat("**This table has not been run.**\n\n"))
@@ -94,32 +133,32 @@ show_table <- function(name, keys, measures, results = read_results(name)) {
   printed <- read_printed(name)
   key <- function(rows) do.call(paste, rows[keys])
   printed <- printed[match(key(results), key(printed)), ]
-  cell <- function(measure) {
-    spread <- number(results[[paste0(measure, "_sd")]], 2)
-    theirs <- printed[[measure]]
-    paste0(
-      number(results[[measure]]),
-      ifelse(spread == "", "", paste0("&nbsp;[(", spread, ")]{.sd}")),
-      ifelse(theirs %in% c(NA, ""), "", paste0("<br>[", theirs, "]{.printed}"))
-    )
-  }
   labels <- results[keys]
   labels$method <- method_labels[results$method]
   if ("penalty" %in% keys) labels$penalty <- penalty_labels[results$penalty]
-  if ("blocks" %in% keys) labels$blocks[results$method == "auto"] <- ""
-  if (length(unique(results$replicates)) > 1L) {
-    labels$method <- paste0(labels$method, " [×", results$replicates, "]{.sd}")
+  if ("blocks" %in% keys) {
+    labels$blocks[results$method == "auto"] <- ""
+    labels$blocks[results$method == "pppa"] <- "any"
   }
-  optimality <- c("gap", "infeasibility", "distance")
   table <- data.frame(
-    labels, lapply(measures, cell), lapply(results[optimality], number, 2)
+    labels, lapply(measures, table_cells, results, printed),
+    # A relative gap above 1 only says that nothing has been proved.
+    ifelse(results$gap > 1, "over 1", number(results$gap, 2)),
+    lapply(results[c("infeasibility", "distance")], number, 2)
   )
-  cat(describe_run(results), "\n\n")
+  with_times <- "seconds" %in% measures
+  if ("rule" %in% names(results)) {
+    cat(describe_times(results))
+  } else {
+    cat(describe_run(results, name %in% c("table1", "table2"), with_times))
+  }
+  columns <- c(keys, measures, "gap", "infeasibility", "distance")
+  cat("\n\n::: results\n")
   print(knitr::kable(table,
-    col.names = unname(headings[c(keys, measures, optimality)]),
-    row.names = FALSE, align = ifelse(seq_along(table) > length(keys), "r", "l")
+    col.names = unname(headings[columns]), row.names = FALSE,
+    align = ifelse(seq_along(table) > length(keys), "r", "l")
   ))
-  cat("\n")
+  cat("\n:::\n\n")
 }
 
 # The table of a real data set, for one rule of choosing lambda.
@@ -132,33 +171,15 @@ show_study <- function(name, rule) {
   show_table(name, c("penalty", "method"), measures, results)
 }
 
-# Figures 1 and 2: AE and time against the number of blocks.
-plot_blocks <- function(results) {
-  methods <- intersect(c("tadmm", "pppa", "ipppa"), results$method)
-  colours <- c(tadmm = "#D55E00", pppa = "#0072B2", ipppa = "#009E73")[methods]
-  symbols <- c(tadmm = 15, pppa = 16, ipppa = 17)[methods]
-  old <- graphics::par(mfrow = c(1, 2), mar = c(4, 4, 2, 1), las = 1, cex = 0.8)
-  on.exit(graphics::par(old))
-  split <- results[results$method != "auto", ]
-  for (measure in c("ae", "seconds")) {
-    certified <- if (measure == "ae") results$ae[results$method == "auto"]
-    plot(range(split$blocks), c(0, 1.05 * max(split[[measure]], certified)),
-      type = "n", xlab = "K", ylab = headings[[measure]], xaxt = "n"
-    )
-    graphics::axis(1, unique(split$blocks))
-    graphics::abline(h = certified, lty = 2)
-    for (method in methods) {
-      rows <- split[split$method == method, ]
-      graphics::lines(rows$blocks, rows[[measure]],
-        type = "b", col = colours[[method]], pch = symbols[[method]]
-      )
-    }
-    shown <- seq_len(length(methods) + length(certified))
-    graphics::legend("bottomright", c(toupper(methods), "auto")[shown],
-      col = c(colours, 1)[shown], pch = c(symbols, NA)[shown],
-      lty = c(rep(1, length(methods)), 2)[shown], bty = "n"
-    )
-  }
+# Writes `cells` with a row for each value of `down` and a column for each value
+# of `across`, in the order in which they first occur.
+show_grid <- function(cells, down, across, corner) {
+  groups <- lapply(list(down, across), function(by) factor(by, unique(by)))
+  grid <- tapply(cells, groups, identity)
+  knitr::kable(data.frame(rownames(grid), grid),
+    col.names = c(corner, colnames(grid)), row.names = FALSE,
+    align = c("l", rep("r", ncol(grid)))
+  )
 }
 
 # The style of the tables.
@@ -166,8 +187,9 @@ table_style <- function() {
   cat(
     "<style>",
     "body { max-width: 900px; }",
-    "table { font-size: 85%; }",
-    "td { vertical-align: top; white-space: nowrap; }",
+    "td { vertical-align: top; }",
+    ".results { overflow-x: auto; font-size: 78%; }",
+    ".results td { white-space: nowrap; }",
     ".sd { font-size: 80%; } .printed { color: #a04000; font-style: italic; }",
     "</style>\n",
     sep = "\n"

@@ -6,14 +6,16 @@ suppressPackageStartupMessages(library(ppads))
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 folder <- dirname(gsub("~+~", " ", script, fixed = TRUE))
-for (file in c("simulations.R", "real-data.R", "runner.R", "summarise.R")) {
-  source(file.path(folder, file))
+for (file in list.files(file.path(folder, "scripts"), full.names = TRUE)) {
+  source(file)
 }
 
 arguments <- commandArgs(trailingOnly = TRUE)
 is_option <- startsWith(arguments, "--")
 options <- parse_options(arguments[is_option])
-experiments <- c(real_data(options), simulations())
+experiments <- c(
+  real_data(options), simulations(), step_size_studies(), speed_up_study()
+)
 
 chosen <- arguments[!is_option]
 if (identical(chosen, "all")) {
@@ -23,7 +25,4 @@ if (identical(chosen, "all")) {
 if (length(chosen) == 0L || !all(chosen %in% names(experiments))) {
   stop("Name `all`, or some of: ", toString(names(experiments)), call. = FALSE)
 }
-for (name in chosen) {
-  run_experiment(name, experiments[[name]], options)
-  summarise_experiment(name, experiments[[name]], options$out)
-}
+for (name in chosen) run_experiment(name, experiments[[name]], options)

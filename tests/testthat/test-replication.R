@@ -1,8 +1,8 @@
 replication_scripts <- function() {
   scripts <- new.env(parent = parent.frame())
-  for (file in c("simulations.R", "real-data.R", "runner.R", "summarise.R")) {
-    sys.source(system.file("replication", file, package = "ppads"), scripts)
-  }
+  folder <- system.file("replication", package = "ppads")
+  files <- list.files(file.path(folder, "scripts"), full.names = TRUE)
+  for (file in files) sys.source(file, scripts)
   scripts
 }
 
@@ -22,7 +22,6 @@ test_that("a study runs in parts, and its summary matches a direct fit", {
     suppressWarnings(classes = "ppads_grid_end", expect_message(
       scripts$run_experiment("table6", study, options), "0 fits left"
     ))
-    scripts$summarise_experiment("table6", study, out)
     read.csv(file.path(out, "table6.csv"))
   }
   part <- run("--skip=auto,tadmm")
@@ -41,6 +40,44 @@ test_that("a study runs in parts, and its summary matches a direct fit", {
   errors <- predict(fit, days[-(1:300), -1]) - days[-(1:300), 1]
   # The summary keeps four digits.
   expect_equal(row$test_error / mean(errors^2), 1, tolerance = 1e-3)
+})
+
+test_that("a row's settings reach its fit, and only some fits are timed", {
+  scripts <- replication_scripts()
+  out <- withr::local_tempdir()
+  study <- scripts$vary(scripts$step_size_studies()$iterations,
+    cases = data.frame(rho = 0.5), replicates = 3,
+    fits = scripts$with_exact(step = 30, method = "ppa", maxit = 25),
+    draw = function(case) scripts$with_unit(scripts$sparse_data(99, 200, 0.5))
+  )
+  options <- scripts$parse_options(c(paste0("--out=", out), "--timed=1"))
+  expect_message(scripts$run_experiment("few", study, options), "0 fits left")
+  row <- read.csv(file.path(out, "few.csv"))[1, ]
+
+  errors <- vapply(1010001:1010003, function(seed) {
+    sim <- withr::with_seed(seed, ppads_simulate(99, 200))
+    fit <- function(...) {
+      ppads(sim$x, sim$y, ..., intercept = FALSE, standardize = FALSE)
+    }
+    path <- fit(lambda.min.ratio = 0.001, dfmax = 21)
+    mu <- 30 / max(abs(crossprod(sim$x, sim$y))) / svd(sim$x)$d[1]^2
+    short <- allow_inexact(fit(
+      lambda = summary(path, s = "hbic")$lambda, algorithm = "ppa",
+      control = ppads_control(mu = mu, maxit = 25)
+    ))
+    sum(abs(short$beta - sim$beta))
+  }, 0)
+  expect_equal(row$l1_error, mean(errors), tolerance = 1e-3)
+  expect_equal(row$l1_error_sd, sd(errors), tolerance = 1e-2)
+  expect_identical(c(row$replicates, row$timed), c(3L, 1L))
+  first <- readRDS(file.path(out, "fits", "few", "1-1-30-ppa-25.rds"))
+  expect_equal(row$seconds, signif(first$measures[["seconds"]], 4))
+})
+
+test_that("no table repeats the computation of PPPA", {
+  fits <- replication_scripts()$simulations()$table3$fits
+  expect_identical(fits$blocks[fits$method == "pppa"], 1)
+  expect_identical(fits$blocks[fits$method == "ipppa"], c(5, 10, 20))
 })
 
 test_that("bad options are refused", {

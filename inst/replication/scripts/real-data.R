@@ -13,10 +13,14 @@ real_data <- function(options) {
   }
   has_leukemia <- !is.null(options$leukemia) ||
     nzchar(system.file(package = "SIS"))
+  leukemia <- function() read_leukemia(options$leukemia)
+  lacks_leukemia <- if (!has_leukemia) {
+    "The leukemia data needs the package SIS, or --leukemia=FOLDER."
+  }
   list(
-    table5 = study(
-      5e6, function() read_leukemia(options$leukemia),
-      if (!has_leukemia) "table5 needs the package SIS, or --leukemia=FOLDER."
+    table5 = study(5e6, leukemia, lacks_leukemia),
+    leukemia = list(
+      measure = function() path_errors(leukemia()), lacks = lacks_leukemia
     ),
     table6 = study(
       6e6, function() read_supermarket(options$supermarket),
@@ -38,6 +42,37 @@ held_out_data <- function(sets, rule) {
   groups <- sample(pmin(ceiling(seq_len(ncol(x)) / (ncol(x) %/% 5)), 5))
   lambda <- tuned_lambda(x, y, rule, lambda.min.ratio = 0.001)
   list(x = x, y = y, groups = groups, lambda = lambda, score = score)
+}
+
+# The errors along the exact path of each of the paper's models, and along a
+# logistic path, which has an intercept and standardised genes.
+path_errors <- function(sets) {
+  x <- sets$train$x
+  y <- sets$train$y
+  grid <- c(max(abs(crossprod(x, y))) / nrow(x) * 1e-5^(0:1999 / 1999), 0)
+  linear <- lapply(c("l1", "scad", "mcp"), function(penalty) {
+    fit <- ppads(x, y, penalty, grid, intercept = FALSE, standardize = FALSE)
+    error_steps(penalty, fit, sets)
+  })
+  set.seed(5020001, "Mersenne-Twister", "Inversion", "Rejection")
+  cv <- cv.ppads(x, y, family = "binomial")
+  logistic <- error_steps("logistic", cv$fit, sets, chosen = cv$lambda.min)
+  do.call(rbind, c(linear, list(logistic)))
+}
+
+# A row for each lambda at which an error changes, the chosen one and the last.
+error_steps <- function(model, fit, sets, chosen = NULL) {
+  errors <- function(set) {
+    apply(predict(fit, set$x, type = "response"), 2L, sets$error, set$y)
+  }
+  rows <- data.frame(
+    model, lambda = signif(fit$lambda, 4L), nonzeros = fit$df,
+    train_error = errors(sets$train), test_error = errors(sets$test),
+    chosen = fit$lambda %in% chosen, grid = length(fit$lambda),
+    certified = mean(fit$converged)
+  )
+  changes <- c(TRUE, diff(rows$train_error) != 0 | diff(rows$test_error) != 0)
+  rows[replace(changes, nrow(rows), TRUE) | rows$chosen, ]
 }
 
 # The data of Golub et al. (1999), as the package SIS ships it: the genes, and

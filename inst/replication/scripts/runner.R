@@ -3,18 +3,24 @@
 # An experiment is a list of:
 #   cases       a data frame, with a row for each kind of data set
 #   fits        a data frame, with a row for each fit to a data set: `method`,
-#               and optionally `penalty`, `blocks` and `step`
+#               and optionally `penalty`, `blocks`, `mu` or `step` (mu as a
+#               multiple of a unit), `tol` and `maxit`
 #   replicates  the default number of data sets for each case
 #   seed        replicate r of case i is drawn after set.seed(seed + 1e4 i + r)
 #   draw        a function of a case. It returns a list of `x`, `y`, `lambda` (a
 #               function of the penalty), `score` (a function of the estimate),
-#               and optionally `groups` (labels to use as the blocks) and `mu`
-#               (the unit of `step`)
+#               and optionally `groups` (labels to use as the blocks) and `unit`
+#               (of `step`)
 #   lacks       NULL, or a sentence that says why it cannot run
+#
+# One that is no table of fits has only `lacks` and `measure`, a function that
+# returns its results as a data frame.
+
+# nolint start: object_usage_linter. run.R sources these files together.
 
 parse_options <- function(arguments) {
   options <- list(
-    replicates = NULL, seconds = Inf, threads = NULL, workers = 1,
+    replicates = NULL, seconds = Inf, threads = NULL, workers = 1, timed = Inf,
     out = "ppads-replication", skip = "", leukemia = NULL, supermarket = NULL
   )
   for (argument in arguments) {
@@ -23,9 +29,13 @@ parse_options <- function(arguments) {
       stop("Unknown option ", argument, ". See README.md.", call. = FALSE)
     }
     value <- sub("^[^=]*=", "", argument)
-    if (name %in% c("replicates", "seconds", "threads", "workers")) {
-      if (!grepl("^[0-9]+$", value) || as.numeric(value) < 1) {
-        stop("--", name, " must be a positive whole number.", call. = FALSE)
+    if (name %in% c("replicates", "seconds", "threads", "workers", "timed")) {
+      least <- if (name == "timed") 0 else 1
+      if (!grepl("^[0-9]+$", value) || as.numeric(value) < least) {
+        stop(
+          "--", name, " must be a whole number of at least ", least, ".",
+          call. = FALSE
+        )
       }
       value <- as.numeric(value)
     }
@@ -36,7 +46,23 @@ parse_options <- function(arguments) {
 
 run_experiment <- function(name, experiment, options) {
   if (!is.null(experiment$lacks)) stop(experiment$lacks, call. = FALSE)
-  folder <- file.path(options$out, "fits", name)
+  results <- if (is.null(experiment$measure)) {
+    folder <- file.path(options$out, "fits", name)
+    message(name, ": ", run_fits(experiment, folder, options), " fits left")
+    summarise_fits(experiment, folder, options$timed)
+  } else {
+    experiment$measure()
+  }
+  if (!is.null(results)) {
+    dir.create(options$out, recursive = TRUE, showWarnings = FALSE)
+    utils::write.csv(results, file.path(options$out, paste0(name, ".csv")),
+      row.names = FALSE, na = ""
+    )
+  }
+}
+
+# Makes the fits that `folder` lacks, and returns how many are still left.
+run_fits <- function(experiment, folder, options) {
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   tasks <- expand.grid(
     case = seq_len(nrow(experiment$cases)),
@@ -50,7 +76,7 @@ run_experiment <- function(name, experiment, options) {
   if (!all(vapply(left, is.numeric, NA))) {
     stop("A worker failed: ", Find(Negate(is.numeric), left), call. = FALSE)
   }
-  message(name, ": ", sum(unlist(left)), " fits left")
+  sum(unlist(left))
 }
 
 row_keys <- function(rows) do.call(paste, c(rows, sep = "-"))
@@ -86,10 +112,7 @@ measure_fit <- function(data, fit, options) {
   blocks <- c(fit$blocks, 1)[1L]
   if (blocks > 1 && !is.null(data$groups)) blocks <- data$groups
   lambda <- data$lambda(penalty)
-  step <- c(fit$step, NA)[1L]
-  control <- ppads_control(
-    mu = if (!is.na(step)) step * data$mu, threads = options$threads
-  )
+  control <- fit_control(fit, data$unit, options$threads)
   solve <- function(fitter, ...) {
     suppressWarnings(classes = "ppads_not_converged", fitter(
       data$x, data$y,
@@ -119,9 +142,17 @@ measure_fit <- function(data, fit, options) {
     ),
     setup = data.frame(
       n = nrow(data$x), p = ncol(data$x), threads = control$threads,
-      workers = options$workers, machine = machine_name()
+      workers = options$workers, machine = machine_name(),
+      version = format(utils::packageVersion("ppads"))
     )
   )
+}
+
+# A setting that is absent or missing in the row `fit` takes its default.
+fit_control <- function(fit, unit, threads) {
+  if (!is.null(fit$step)) fit$mu <- fit$step * unit
+  settings <- as.list(fit)[intersect(c("mu", "tol", "maxit"), names(fit))]
+  do.call(ppads_control, c(Filter(Negate(is.na), settings), threads = threads))
 }
 
 machine_name <- function() {
@@ -152,3 +183,5 @@ tuned_lambda <- function(x, y, rule = "hbic", ...) {
     known[[penalty]]
   }
 }
+
+# nolint end

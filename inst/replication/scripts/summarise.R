@@ -1,13 +1,12 @@
-# Turns the saved fits of an experiment into one CSV file: a row for each case
+# Turns the saved fits of an experiment into a data frame: a row for each case
 # and method, with the mean and standard deviation of each measure.
 
 # nolint start: object_usage_linter. run.R sources these files together.
 
-summarise_experiment <- function(name, experiment, out) {
-  folder <- file.path(out, "fits", name)
+summarise_fits <- function(experiment, folder, timed) {
   files <- list.files(folder, "[.]rds$", full.names = TRUE)
   if (length(files) == 0L) {
-    return(invisible())
+    return(NULL)
   }
   results <- with_distances(lapply(files, readRDS))
   place <- function(field, rows) {
@@ -16,10 +15,7 @@ summarise_experiment <- function(name, experiment, out) {
   }
   places <- list(place("fit", experiment$fits), place("case", experiment$cases))
   groups <- split(results, places, drop = TRUE)
-  summary <- do.call(rbind, lapply(groups, summarise_group))
-  utils::write.csv(summary, file.path(out, paste0(name, ".csv")),
-    row.names = FALSE, na = ""
-  )
+  do.call(rbind, lapply(groups, summarise_group, timed))
 }
 
 # Adds each estimate's relative distance from the "auto" one, if that was run.
@@ -37,15 +33,22 @@ with_distances <- function(results) {
   }, results, references)
 }
 
-summarise_group <- function(results) {
+# Only the first `timed` replicates count towards the times and their setup.
+summarise_group <- function(results, timed) {
   measures <- do.call(rbind, lapply(results, `[[`, "measures"))
-  setups <- do.call(rbind, lapply(results, `[[`, "setup"))
-  seeds <- range(vapply(results, `[[`, 0, "seed"))
+  seeds <- vapply(results, `[[`, 0, "seed")
+  is_timed <- rank(seeds) <= timed
+  measures[!is_timed, c("seconds", "cpu_seconds")] <- NA
+  setting <- function(name) {
+    values <- lapply(results[is_timed], function(one) one$setup[[name]])
+    paste(unique(values), collapse = " or ")
+  }
   spread <- apply(measures, 2L, stats::sd, na.rm = TRUE)
   data.frame(
-    results[[1L]]$case, results[[1L]]$fit,
-    lapply(setups, function(values) paste(unique(values), collapse = " or ")),
-    replicates = length(results), first_seed = seeds[1L], last_seed = seeds[2L],
+    results[[1L]]$case, results[[1L]]$fit, results[[1L]]$setup[c("n", "p")],
+    as.list(vapply(c("threads", "workers", "machine", "version"), setting, "")),
+    replicates = length(results), timed = sum(is_timed),
+    first_seed = min(seeds), last_seed = max(seeds),
     t(signif(colMeans(measures, na.rm = TRUE), 4L)),
     t(stats::setNames(signif(spread, 3L), paste0(names(spread), "_sd"))),
     row.names = NULL

@@ -1,0 +1,114 @@
+# The figures of the vignettes. They need report.R.
+
+# nolint start: object_usage_linter. The vignettes source both files.
+
+colours <- c(ours = "#0072B2", paper = "#A04000", guide = "grey45")
+
+# The mean size of a coefficient of the dense design: an eighth are nonzero, and
+# each of those is 1 + |N(0, 1)|. It is the AE of estimating all zeros.
+ae_of_zeros <- (1 + sqrt(2 / pi)) / 8
+
+# Figures 1 and 2: AE and time against the number of blocks, a column of panels
+# for each method.
+plot_blocks <- function(name) {
+  results <- read_results(name)
+  printed <- utils::type.convert(read_printed(name), as.is = TRUE)
+  old <- graphics::par(
+    mfrow = c(2, 3), mar = c(4, 4.5, 2, 0.5), oma = c(2, 0, 0, 0), las = 1,
+    cex = 0.8
+  )
+  on.exit(graphics::par(old))
+  for (measure in c("ae", "seconds")) {
+    limits <- range(printed[[measure]], results[[measure]], na.rm = TRUE)
+    for (method in c("tadmm", "pppa", "ipppa")) {
+      theirs <- rows_with(printed, method = method)
+      # PPPA's one row serves for its every K, and for IPPPA with one block.
+      at <- match(
+        paste(method, theirs$blocks), paste(results$method, results$blocks),
+        nomatch = match("pppa", results$method)
+      )
+      block_panel(measure, limits, theirs, results[[measure]][at])
+    }
+  }
+  none <- rep(0, 4)
+  graphics::par(fig = c(0, 1, 0, 1), oma = none, mar = none, new = TRUE)
+  graphics::plot.new()
+  graphics::legend("bottom", c("this package", "the paper", "AE of all zeros"),
+    col = c(colours[1:2], "grey85"), pch = c(16, 2, NA), lty = c(1, 2, 1),
+    lwd = c(1, 1, 10), horiz = TRUE, bty = "n", text.width = 0.18
+  )
+}
+
+block_panel <- function(measure, limits, theirs, ours) {
+  is_ae <- measure == "ae"
+  graphics::matplot(theirs$blocks, cbind(ours, theirs[[measure]]),
+    type = "o", col = colours, pch = c(16, 2), lty = 1:2, xaxt = "n",
+    ylim = if (is_ae) c(0, limits[2L]) else limits,
+    log = if (is_ae) "" else "y",
+    xlab = "Blocks, K", ylab = headings[[measure]],
+    main = if (is_ae) toupper(theirs$method[1L])
+  )
+  graphics::axis(1, theirs$blocks)
+  if (is_ae) graphics::abline(h = ae_of_zeros, lwd = 10, col = "#00000026")
+}
+
+# The most nonzeros per row that l1 minimisation recovers, without noise, from
+# independent Gaussian columns with n / p = `shape` (Donoho and Tanner, 2009).
+recovery_threshold <- function(shape) {
+  share <- function(z) {
+    tail <- (1 + z^2) * stats::pnorm(-z) - z * stats::dnorm(z)
+    (1 - 2 * tail / shape) / (1 + z^2 - 2 * tail)
+  }
+  stats::optimize(share, c(0.1, 5), maximum = TRUE)$objective
+}
+
+# What the exact solution recovers as the dense design gains nonzeros.
+plot_recovery <- function(results) {
+  nonzeros <- results$runs * results$p / 80
+  density <- nonzeros / results$n
+  guides <- c(
+    "threshold" = recovery_threshold(results$n[1L] / results$p[1L]),
+    "paper's design" = 320 / 720
+  )
+  panels <- list(
+    "True features missed (%)" = 100 * results$fn / nonzeros,
+    "AE, relative to all zeros" = results$ae / (ae_of_zeros * results$runs / 10)
+  )
+  old <- graphics::par(
+    mfrow = c(1, 2), mar = c(4, 4.5, 2, 1), las = 1, cex = 0.8
+  )
+  on.exit(graphics::par(old))
+  for (label in names(panels)) {
+    plot(density, panels[[label]],
+      type = "o", pch = 16, col = colours[["ours"]],
+      xlab = "True features per row of X", ylab = label
+    )
+    shades <- colours[c("guide", "paper")]
+    graphics::abline(v = guides, lty = 3:2, col = shades)
+    graphics::mtext(names(guides), at = guides, col = shades, cex = 0.8)
+  }
+}
+
+# The test errors along the exact paths of the leukemia data.
+plot_path_errors <- function(results) {
+  labels <- c(l1 = "l1", scad = "SCAD", mcp = "MCP", logistic = "Logistic, l1")
+  old <- graphics::par(
+    mfrow = c(1, 4), mar = c(4, 4, 2, 0.5), las = 1, cex = 0.7
+  )
+  on.exit(graphics::par(old))
+  for (model in names(labels)) {
+    rows <- rows_with(results, model = model)
+    # A log scale has no place for 0, so the last step is drawn to the edge.
+    shares <- pmax(rows$lambda / rows$lambda[1L], 1e-5)
+    plot(shares, rows$test_error,
+      type = "s", log = "x", xlim = rev(range(shares)), xaxt = "n",
+      ylim = c(0, max(results$test_error)), col = colours[["ours"]],
+      main = labels[[model]], ylab = "Test errors, of 34",
+      xlab = expression(lambda / lambda[max])
+    )
+    graphics::axis(1, 10^(0:-5), c(1, 0.1, 0.01, 0.001, "1e-4", "1e-5"))
+    graphics::abline(h = 0, lty = 2, col = colours[["paper"]])
+  }
+}
+
+# nolint end
