@@ -1,8 +1,8 @@
 #' Fit a Dantzig selector by one of the paper's comparison methods
 #'
 #' Runs the methods that Wu et al. (2025) compare their algorithms with. They
-#' share the start, the passes over `x`, the stopping rule and the certificate
-#' of `ppads(algorithm = "ppa")`, so their iterations and times compare fairly.
+#' have the same starting point, matrix products, stopping rule and certificate
+#' as `ppads(algorithm = "ppa")`, so their iterations and times compare fairly.
 #' To analyse data, use [ppads()]: the paper's stopping rule usually ends these
 #' methods before the certificate is met, and then they warn.
 #'
@@ -48,8 +48,10 @@
 #'   The first two have `s = log(p)/5` and `k = 1.2/s`, with
 #'   \eqn{\tau} = 1.2 and 1. The third has \eqn{s = k = \tau = 1}. With `mu = 1`
 #'   these are the settings that the paper prints, apart from the 1 in
-#'   \eqn{\eta}. Under `"cppa1"` a coefficient shrinks geometrically in place of
-#'   becoming zero, so the fit holds many tiny values.}
+#'   \eqn{\eta}. They are not the default because, on the paper's own design,
+#'   their steps are so small that the method stops where it starts. Under
+#'   `"cppa1"`, a dropped coefficient shrinks in each iteration instead of
+#'   becoming zero, so the fit can hold many tiny values.}
 #' \item{`"pplam"`}{P-PLAM, of Mao, He and Xu (2021).
 #'   \preformatted{z = P(r(b))
 #' b = S(b - mu A (r(b) - z) / eta, 1/eta)}
@@ -76,8 +78,8 @@
 #' @param lambda A numeric vector of values of at least 0. The largest starts
 #'   from `init`, and each of the others from the solution before it.
 #' @param method A string: one of the methods below.
-#' @param ... Other arguments of [ppads()], such as `penalty`, `blocks`,
-#'   `intercept` and `control`, but not `algorithm`.
+#' @param ... Other arguments of [ppads()], such as `penalty`, `intercept` and
+#'   `control`, but not `algorithm`. Only `"tadmm"` uses `blocks`.
 #' @return A fit of class `"ppads"`; see [ppads()].
 #' @references
 #' Wu, X., Chao, Y., Liang, R., Tang, S. and Zhang, Z. (2025). Feature splitting

@@ -1,8 +1,9 @@
 #' The interface of the paper's own package
 #'
-#' For scripts written for the PPADS package of Wu et al. (2025). `PPADS()` runs
-#' the paper's Algorithm 2 and `IPPADS()` its Algorithm 3, inside Algorithm 4
-#' for SCAD and MCP. New code should use [ppads()].
+#' These functions let you run scripts that were written for the PPADS package
+#' of Wu et al. (2025). `PPADS()` runs the paper's Algorithm 2, and `IPPADS()`
+#' its Algorithm 3. For SCAD and MCP, they repeat it with new weights, as in the
+#' paper's Algorithm 4. New code should use [ppads()].
 #'
 #' `X` is neither centred nor scaled, and there is no intercept. The constraint
 #' is the paper's, \eqn{|X'X\beta - X'y| \le n\lambda}. The l1 stage of the
@@ -10,14 +11,17 @@
 #' its l1 fits, give the square of its `lambda`.
 #'
 #' The paper's stopping rule usually does not meet the certificate described in
-#' [ppads()], and there is then a warning.
+#' [ppads()]. The functions then give a warning.
 #'
 #' @param pen `"lasso"`, `"scad"` or `"mcp"`, in any case.
 #' @param lambda A number, at least 0.
 #' @param X A numeric matrix of predictors.
 #' @param Xy A numeric vector or one-column matrix: `crossprod(X, y)`.
 #' @param G A count: the number of blocks of columns. It need not divide their
-#'   number. If it is larger, each column is a block.
+#'   number. If it is larger, each column is a block. `IPPADS()` gives each
+#'   block its own step size. The result of `PPADS()` is the same for any blocks
+#'   (the paper's Theorem 1), so it ignores them. Both functions share their
+#'   work among the `threads` of `control`, whatever `G` is.
 #' @param control A list from [ppads_control()].
 #' @return A list: `beta`, the vector of coefficients; `ite`, the number of
 #'   iterations; `time`, the elapsed seconds; and the certificate's `gap`,

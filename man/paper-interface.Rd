@@ -20,7 +20,10 @@ IPPADS(pen, lambda, X, Xy, G = 1, control = ppads_control())
 \item{Xy}{A numeric vector or one-column matrix: \code{crossprod(X, y)}.}
 
 \item{G}{A count: the number of blocks of columns. It need not divide their
-number. If it is larger, each column is a block.}
+number. If it is larger, each column is a block. \code{IPPADS()} gives each
+block its own step size. The result of \code{PPADS()} is the same for any blocks
+(the paper's Theorem 1), so it ignores them. Both functions share their
+work among the \code{threads} of \code{control}, whatever \code{G} is.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 }
@@ -30,9 +33,10 @@ iterations; \code{time}, the elapsed seconds; and the certificate's \code{gap},
 \code{infeasibility} and \code{converged}.
 }
 \description{
-For scripts written for the PPADS package of Wu et al. (2025). \code{PPADS()} runs
-the paper's Algorithm 2 and \code{IPPADS()} its Algorithm 3, inside Algorithm 4
-for SCAD and MCP. New code should use \code{\link[=ppads]{ppads()}}.
+These functions let you run scripts that were written for the PPADS package
+of Wu et al. (2025). \code{PPADS()} runs the paper's Algorithm 2, and \code{IPPADS()}
+its Algorithm 3. For SCAD and MCP, they repeat it with new weights, as in the
+paper's Algorithm 4. New code should use \code{\link[=ppads]{ppads()}}.
 }
 \details{
 \code{X} is neither centred nor scaled, and there is no intercept. The constraint
@@ -41,7 +45,7 @@ original package uses the bound \eqn{n\lambda^2} instead, so to repeat one of
 its l1 fits, give the square of its \code{lambda}.
 
 The paper's stopping rule usually does not meet the certificate described in
-\code{\link[=ppads]{ppads()}}, and there is then a warning.
+\code{\link[=ppads]{ppads()}}. The functions then give a warning.
 }
 \examples{
 set.seed(1)

@@ -21,16 +21,16 @@ from \code{init}, and each of the others from the solution before it.}
 
 \item{method}{A string: one of the methods below.}
 
-\item{...}{Other arguments of \code{\link[=ppads]{ppads()}}, such as \code{penalty}, \code{blocks},
-\code{intercept} and \code{control}, but not \code{algorithm}.}
+\item{...}{Other arguments of \code{\link[=ppads]{ppads()}}, such as \code{penalty}, \code{intercept} and
+\code{control}, but not \code{algorithm}. Only \code{"tadmm"} uses \code{blocks}.}
 }
 \value{
 A fit of class \code{"ppads"}; see \code{\link[=ppads]{ppads()}}.
 }
 \description{
 Runs the methods that Wu et al. (2025) compare their algorithms with. They
-share the start, the passes over \code{x}, the stopping rule and the certificate
-of \code{ppads(algorithm = "ppa")}, so their iterations and times compare fairly.
+have the same starting point, matrix products, stopping rule and certificate
+as \code{ppads(algorithm = "ppa")}, so their iterations and times compare fairly.
 To analyse data, use \code{\link[=ppads]{ppads()}}: the paper's stopping rule usually ends these
 methods before the certificate is met, and then they warn.
 }
@@ -79,8 +79,10 @@ u~ = S(u - mu r(2 b~ - b)/s, mu n lambda/s)
 The first two have \code{s = log(p)/5} and \code{k = 1.2/s}, with
 \eqn{\tau} = 1.2 and 1. The third has \eqn{s = k = \tau = 1}. With \code{mu = 1}
 these are the settings that the paper prints, apart from the 1 in
-\eqn{\eta}. Under \code{"cppa1"} a coefficient shrinks geometrically in place of
-becoming zero, so the fit holds many tiny values.}
+\eqn{\eta}. They are not the default because, on the paper's own design,
+their steps are so small that the method stops where it starts. Under
+\code{"cppa1"}, a dropped coefficient shrinks in each iteration instead of
+becoming zero, so the fit can hold many tiny values.}
 \item{\code{"pplam"}}{P-PLAM, of Mao, He and Xu (2021).
 \preformatted{z = P(r(b))
 b = S(b - mu A (r(b) - z) / eta, 1/eta)}
