@@ -34,10 +34,8 @@ solve_paths <- function(x, y, settings, control, row_weights = list(NULL),
     refuse_status(outcome, colnames(x), settings$algorithm)
   }
   lapply(seq_along(outcome$value), function(k) {
-    path <- read_path(outcome$value[[k]], ncol(x), k == 1L || is.null(cv))
+    path <- read_path(outcome$value[[k]], ncol(x), k == 1L)
     if (is.null(y)) path$deviance[] <- path$null_deviance <- NA_real_
-    path$rss <- path$deviance
-    path$null_rss <- path$null_deviance
     path
   })
 }

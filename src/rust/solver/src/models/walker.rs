@@ -65,6 +65,10 @@ impl<'a> Walker<'a> {
         Ok(Self { training, fitter, jobs, is_fold, models: Vec::new(), ending: None })
     }
 
+    pub fn n_lambdas(&self) -> usize {
+        self.jobs.len()
+    }
+
     pub fn lambdas(&self) -> Vec<f64> {
         self.jobs.iter().map(|job| job.instance.lambda).collect()
     }
