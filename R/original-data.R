@@ -25,7 +25,10 @@ original_data <- function(fit, x, y, data) {
     return(original_data(fit, model$x, model$y, NULL))
   }
   if (is.null(x) || is.null(y)) {
-    refuse_without_data(fit, "A new solution or refit")
+    refuse(
+      "Give the data that the model was fitted to as ",
+      if (is.null(fit$coding)) "`x` and `y`." else "`data`, by name."
+    )
   }
   x <- check_design(x)
   if (any(design_dim(x) != fit$dim)) refuse_other_data("size")

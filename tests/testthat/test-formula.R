@@ -159,3 +159,8 @@ test_that("columns with spaces in their names keep the order of lm()", {
     unname(coef(lm(formula, frame)))
   )
 })
+
+test_that("a formula's data, given again as `x`, gets a pointer to `data`", {
+  fit <- ppads(y ~ ., frame)
+  expect_refusal(coef(fit, 1, exact = TRUE, x = frame), "`data`, by name")
+})
