@@ -41,7 +41,13 @@ storages <- list(
   "a row-compressed matrix" = function(x) as_sparse(x, "RsparseMatrix"),
   "a dense Matrix" = function(x) Matrix::Matrix(x, sparse = FALSE),
   "a file of doubles" = function(x) as_big_matrix(x, on_disk = TRUE),
-  "a file of bytes" = function(x) as_big_matrix(x, "char", on_disk = TRUE),
+  "a file of bytes" = function(x) {
+    # An unsigned char cannot hold these data: its zero is the missing value.
+    as_big_matrix(
+      x, if (has_unsigned_char()) "short" else "char",
+      on_disk = TRUE
+    )
+  },
   "part of a big.matrix" = function(x) as_sub_big_matrix(x, "short"),
   "a cluster" = function(x) as_distributed(x),
   "a cluster of mixed blocks" = function(x) {
