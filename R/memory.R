@@ -34,7 +34,9 @@ affordable_threads <- function(threads) {
 #' @param what A string that names what needs them.
 #' @noRd
 check_memory <- function(bytes, what) {
-  if (bytes > memory_limit()) {
+  # Asking the system would take longer than the work on so few bytes.
+  is_small <- bytes < 2^20 && is.null(getOption("ppads.memory"))
+  if (!is_small && bytes > memory_limit()) {
     # Until it is collected, garbage counts as memory in use.
     gc()
     if (bytes > memory_limit()) refuse_memory(bytes, what)
