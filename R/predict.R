@@ -41,7 +41,8 @@
 #' @return `coef()` gives a sparse matrix with the intercept in its first row,
 #'   and `predict()` a matrix with a row for each row of `newx`. Both have a
 #'   column for each `s`. `type = "nonzero"` gives a list with a named integer
-#'   vector for each `s`.
+#'   vector for each `s`. Columns of `x` without names are called `V1`, `V2` and
+#'   so on, but `coef()` leaves out names that would not fit in memory.
 #' @examples
 #' x <- as.matrix(mtcars[-1])
 #' fit <- ppads(x, mtcars$mpg)
@@ -189,8 +190,12 @@ stored_rows <- function(fit, name) {
 #' @param models A list of its models.
 #' @noRd
 coefficient_matrix <- function(fit, models) {
-  labels <- list(c("(Intercept)", predictor_names(fit)), step_names(models$a0))
-  models_to_sparse(with_intercept_row(models), fit$dim[2L] + 1L, labels)
+  p <- fit$dim[2L]
+  # A made-up name takes about 80 bytes, and hashed features are many millions.
+  nameless <- is.null(fit$beta@Dimnames[[1L]]) && 80 * p > memory_limit()
+  rows <- if (!nameless) c("(Intercept)", predictor_names(fit))
+  labels <- list(rows, step_names(models$a0))
+  models_to_sparse(with_intercept_row(models), p + 1L, labels)
 }
 
 #' @param classes The labels of a two-class response, or `NULL`.

@@ -80,7 +80,8 @@ them again; here they are optional, and must be those of the fit.}
 \code{coef()} gives a sparse matrix with the intercept in its first row,
 and \code{predict()} a matrix with a row for each row of \code{newx}. Both have a
 column for each \code{s}. \code{type = "nonzero"} gives a list with a named integer
-vector for each \code{s}.
+vector for each \code{s}. Columns of \code{x} without names are called \code{V1}, \code{V2} and
+so on, but \code{coef()} leaves out names that would not fit in memory.
 }
 \description{
 Coefficients and predictions of a fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}, at any

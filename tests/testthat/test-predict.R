@@ -144,3 +144,13 @@ test_that("other data is noticed even if the path selects nothing", {
   expect_refusal(solve_on(data$x[40:1, ]), "differs in its values")
   expect_refusal(solve_on(10 * data$x), "differs in its values")
 })
+
+test_that("coef() does without made-up names that would not fit in memory", {
+  data <- toy_data(20, 2000)
+  fit <- ppads(unname(data$x), data$y, lambda = 1)
+  named <- coef(fit)
+  expect_identical(rownames(named)[2001], "V2000")
+  withr::local_options(ppads.memory = 1e5)
+  expect_null(rownames(coef(fit)))
+  expect_identical(as.vector(coef(fit)), as.vector(named))
+})
