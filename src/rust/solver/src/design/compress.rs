@@ -29,7 +29,10 @@ impl Compressed {
     pub fn new(probes: &[Probe<'_>], norms: &[f64], column_cost: f64) -> Self {
         let count = probes.len() as f64;
         let worthwhile_rank = (count * column_cost / (column_cost + 0.5 * count)) as usize;
-        let may_pay = probes.len() > 2 || probes.iter().all(|probe| probe.point.is_empty());
+        // The points of two large models share too little to pay for the search.
+        let entries: usize = probes.iter().map(|probe| probe.point.len()).sum();
+        let may_pay = probes.len() > if entries < 200 { 2 } else { 4 }
+            || probes.iter().all(|probe| probe.point.is_empty());
         let spanned = if may_pay { Self::span(probes, norms, worthwhile_rank) } else { None };
         spanned.unwrap_or_else(|| Self {
             basis: probes.iter().map(|probe| probe.point.clone()).collect(),

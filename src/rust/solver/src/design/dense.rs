@@ -115,7 +115,12 @@ impl<T: Element> Storage for Dense<'_, T> {
         let column = self.column(j);
         vectorised(
             #[inline(always)]
-            || output.iter_mut().zip(column).for_each(|(out, x)| *out = x.to_f64() - shift),
+            move || output.iter_mut().zip(column).for_each(|(out, x)| *out = x.to_f64() - shift),
         );
+    }
+
+    fn gather(&self, j: usize, rows: &[usize], shift: f64, output: &mut [f64]) {
+        let column = self.column(j);
+        output.iter_mut().zip(rows).for_each(|(out, &row)| *out = column[row].to_f64() - shift);
     }
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{self, GROUP};
-use crate::numeric::linalg::column;
+use crate::numeric::linalg::{column, contiguous};
 
 /// A borrowed column-major A, which may be singular or indefinite.
 pub struct Given<'a> {
@@ -51,7 +51,15 @@ impl Design for Given<'_> {
     }
 
     fn gram(&self, rows: &[usize], columns: &[usize]) -> Result<Mat<f64>> {
-        Ok(Mat::from_fn(rows.len(), columns.len(), |i, j| self.matrix[(rows[i], columns[j])]))
+        // A is symmetric, so the longer list can run down a few columns, which stay in the cache.
+        let pick = |long: &[usize], short: &[usize]| {
+            Mat::from_fn(long.len(), short.len(), |i, j| self.matrix[(long[i], short[j])])
+        };
+        Ok(if 2 * rows.len() >= columns.len() {
+            pick(rows, columns)
+        } else {
+            pick(columns, rows).transpose().to_owned()
+        })
     }
 
     fn product(&self, rows: &[usize], point: &SparseVector) -> Result<Vec<f64>> {
@@ -59,11 +67,11 @@ impl Design for Given<'_> {
     }
 
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
-        scan.run(1024, self.monitor, |tile, mut output| {
+        scan.run(512, self.monitor, |tile, mut output| {
             let rows = self.matrix.subrows(tile.start, tile.len());
             output.fill(0.0);
             for (probe, output) in scan.probes.iter().zip(output.col_iter_mut()) {
-                let output = output.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut();
+                let output = contiguous(output);
                 for (features, values) in
                     probe.point.indices.chunks(GROUP).zip(probe.point.values.chunks(GROUP))
                 {
@@ -78,7 +86,8 @@ impl Design for Given<'_> {
 
     fn cost(&self) -> Cost {
         let p = self.norms.len() as f64;
-        Cost { scan: p * (20.0 + 0.25 * p), entry: 4.0 }
+        // A scan reads only the columns of a point's support, and an entry often misses the cache.
+        Cost { scan: 60.0 * p, entry: 10.0 }
     }
 
     fn monitor(&self) -> &Monitor {

@@ -1,38 +1,8 @@
 //! A few columns of a view, made ready for the kernels.
 
-use std::sync::OnceLock;
-
+use super::operands::{Operands, few_dots};
 use super::{Column, View};
 use crate::numeric::kernels::{self, GROUP};
-
-/// Vectors of length n, prepared for products with the columns of Z.
-pub struct Operands {
-    /// Each vector times the root weights.
-    weighted: Vec<Vec<f64>>,
-    /// Their sums, through which a column is centred after the product.
-    sums: Vec<f64>,
-    /// The same numbers row by row, for sparse columns.
-    by_row: OnceLock<Vec<f64>>,
-}
-
-impl Operands {
-    pub fn new(view: &View<'_>, mut vectors: Vec<Vec<f64>>) -> Self {
-        vectors.iter_mut().for_each(|vector| view.weigh(vector));
-        let sums = vectors.iter().map(|vector| kernels::sum_of([vector], |[x]| x)).collect();
-        Self { weighted: vectors, sums, by_row: OnceLock::new() }
-    }
-
-    pub fn len(&self) -> usize {
-        self.sums.len()
-    }
-
-    fn by_row(&self) -> &[f64] {
-        self.by_row.get_or_init(|| {
-            let rows = 0..self.weighted[0].len();
-            rows.flat_map(|i| self.weighted.iter().map(move |vector| vector[i])).collect()
-        })
-    }
-}
 
 /// A combination of columns of Z, before its centring and row weights are applied.
 #[derive(Clone)]
@@ -105,11 +75,7 @@ impl<'a> Group<'a> {
     pub fn cross(&self, operands: &Operands, output: &mut [[f64; GROUP]]) {
         if let Some(columns) = self.dense() {
             for (vectors, output) in operands.weighted.chunks(3).zip(output.chunks_mut(3)) {
-                match vectors {
-                    [a, b, c] => output.copy_from_slice(&kernels::dots(columns, [a, b, c])),
-                    [a, b] => output.copy_from_slice(&kernels::dots(columns, [a, b])),
-                    _ => output.copy_from_slice(&kernels::dots(columns, [&vectors[0]])),
-                }
+                few_dots(columns, vectors, [], output);
             }
         } else {
             (0..GROUP).for_each(|c| self.cross_column(c, operands, output));

@@ -10,11 +10,14 @@ mod given;
 mod group;
 mod joined;
 mod moments;
+mod operands;
 mod scan;
 mod sparse;
 mod storage;
+mod stored_gram;
 mod summary;
 mod sweep;
+mod tiles;
 mod view;
 
 use faer::Mat;
@@ -28,6 +31,7 @@ pub use moments::{Moments, Observations};
 pub use scan::{Findings, Limits, Probe, Scan, Side};
 pub use sparse::Sparse;
 pub use storage::{Column, Storage};
+pub use stored_gram::{Company, SharedGram};
 pub use summary::{Summary, measure};
 pub use view::View;
 

@@ -140,29 +140,24 @@ impl Scan<'_> {
                 let size = (std::mem::replace(&mut values[at], origin) - origin).abs();
                 *worst = larger(*worst, if primal { size - level * weight } else { size / weight });
             }
-            if primal {
-                vectorised(
-                    #[inline(always)]
-                    || values.iter_mut().zip(target).for_each(|(value, c)| *value -= c),
-                );
-            }
             // At level 0 an infinite weight gives NaN, which is passed over as it should be.
-            let found = if primal {
-                max_of([values, weights[side]], |[value, weight]| value.abs() - level * weight)
-            } else {
-                max_of([values, &inverses[side]], |[value, inverse]| value.abs() * inverse)
-            };
-            *worst = larger(*worst, found);
+            let (weights, inverses, tightness) = (weights[side], &inverses[side][..], &mut *tightness[side]);
             let scale = 1.0 / if primal { level.max(self.least_level) } else { level };
-            let entries = tightness[side].iter_mut().zip(values.iter().zip(&inverses[side]));
+            let origin = f64::from(primal);
+            let entries =
+                tightness.iter_mut().zip(values.iter_mut()).zip(inverses).zip(target.iter().zip(weights));
             vectorised(
                 #[inline(always)]
-                || {
-                    entries.for_each(|(best, (value, inverse))| {
-                        *best = larger(*best, value.abs() * inverse * scale)
-                    })
+                move || {
+                    for (((best, value), inverse), (c, weight)) in entries {
+                        let size = (*value - origin * c).abs();
+                        let (excess, ratio) = (size - level * weight, size * inverse);
+                        *best = larger(*best, ratio * scale);
+                        *value = if primal { excess } else { ratio };
+                    }
                 },
             );
+            *worst = larger(*worst, max_of([values], |[value]| value));
         }
     }
 }

@@ -34,4 +34,19 @@ pub trait Storage: Sync {
 
     /// Writes column `j`, less `shift`, to `output`. A missing value becomes NaN.
     fn read(&self, j: usize, shift: f64, output: &mut [f64]);
+
+    /// As [`Self::read`], for some `rows` in increasing order.
+    fn gather(&self, j: usize, rows: &[usize], shift: f64, output: &mut [f64]) {
+        if let Some(Column::Sparse { rows: stored, values }) = self.borrow(j) {
+            let mut at = stored.partition_point(|&i| rows.first().is_some_and(|&first| (i as usize) < first));
+            for (out, &row) in output.iter_mut().zip(rows) {
+                at += stored[at..].iter().take_while(|&&i| (i as usize) < row).count();
+                *out = if stored.get(at) == Some(&(row as i32)) { values[at] } else { 0.0 } - shift;
+            }
+        } else {
+            let mut column = vec![0.0; self.n_rows()];
+            self.read(j, shift, &mut column);
+            output.iter_mut().zip(rows).for_each(|(out, &row)| *out = column[row]);
+        }
+    }
 }

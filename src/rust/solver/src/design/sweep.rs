@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::group::{Accumulator, Group, Operands};
+use super::group::{Accumulator, Group};
+use super::operands::Operands;
 use super::{Design, View};
 use crate::error::Result;
 use crate::numeric::kernels::GROUP;

@@ -1,21 +1,24 @@
 //! The standardised matrix Z = sqrt(weights) (X - centres) / scales, which is never formed.
 
+use std::sync::OnceLock;
+
 use faer::prelude::*;
 use rayon::prelude::*;
 
 use super::compress::{Compressed, Mixing};
-use super::group::{Accumulator, Group, Operands};
+use super::group::{Accumulator, Group};
+use super::operands::{InPlace, Operands, PANEL};
+use super::stored_gram::{Company, Tally, is_small};
 use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::GROUP;
+use crate::numeric::linalg::PRODUCT_SPEED;
 
 /// A column whose mean is at most this many spreads is centred after a product, at the cost of
 /// about one digit. Any other is centred before it, at the cost of a copy.
 const NEAR_ORIGIN: f64 = 16.0;
-/// Up to this many features, tall data is quicker to scan through A than through X.
-const STORED_GRAM: usize = 512;
 
 /// The columns of one parallel task: enough to pay for the task, few enough to stay in cache.
 pub(super) fn tile_width(storage: &dyn Storage) -> usize {
@@ -29,9 +32,10 @@ pub struct View<'a> {
     pub(super) centres: Vec<f64>,
     pub(super) inverse_scales: Vec<f64>,
     norms: Vec<f64>,
-    root_weights: Vec<f64>,
+    pub(super) root_weights: Vec<f64>,
     n_observations: usize,
-    stored_gram: Option<Mat<f64>>,
+    stored_gram: OnceLock<Mat<f64>>,
+    tally: Option<Tally<'a>>,
     monitor: &'a Monitor,
 }
 
@@ -45,11 +49,16 @@ impl<'a> View<'a> {
         monitor: &'a Monitor,
     ) -> Result<Self> {
         let mut view = Self::streaming(storage, rows, moments, scales, monitor);
-        if scales.len() <= STORED_GRAM.min(storage.n_rows()) {
-            let all: Vec<usize> = (0..scales.len()).collect();
-            view.stored_gram = Some(view.gram(&all, &all)?);
+        if is_small(&view) {
+            view.stored_gram = view.whole_gram()?.into();
         }
         Ok(view)
+    }
+
+    /// Lets a streaming view form A once that pays. Only one solver may then use it, or else the moment
+    /// would depend on the threads.
+    pub fn for_one_path(self, company: Option<Company<'a>>) -> Self {
+        Self { tally: Some(Tally::new(company)), ..self }
     }
 
     /// As [`Self::new`], for a view that is used once: it never stores A, however tall X is.
@@ -67,7 +76,8 @@ impl<'a> View<'a> {
             norms: Self::norms_of(moments, scales),
             root_weights: rows.weights.iter().map(|weight| weight.sqrt()).collect(),
             n_observations: rows.count(),
-            stored_gram: None,
+            stored_gram: OnceLock::new(),
+            tally: None,
             monitor,
         }
     }
@@ -122,7 +132,7 @@ impl<'a> View<'a> {
     }
 
     fn cross_into(&self, features: &[usize], operands: &Operands, mut output: MatMut<'_, f64>) -> Result<()> {
-        if features.len() > GROUP && features.len() as f64 * operands.len() as f64 * self.cost().entry > 2e5 {
+        if features.len() > GROUP && features.len() as f64 * operands.len() as f64 * self.cost().entry > 1e6 {
             let half = (features.len() / 2).next_multiple_of(GROUP);
             let (top, bottom) = output.split_at_row_mut(half);
             let (top, bottom) = rayon::join(
@@ -132,6 +142,10 @@ impl<'a> View<'a> {
             return top.and(bottom);
         }
         self.monitor.check()?;
+        if let Some(columns) = InPlace::of(self, features) {
+            operands.cross(&columns, output);
+            return Ok(());
+        }
         let (mut buffer, mut products) = (Vec::new(), vec![[0.0; GROUP]; operands.len()]);
         for (at, features) in features.chunks(GROUP).enumerate() {
             Group::load(self, features, &mut buffer).cross(operands, &mut products);
@@ -156,8 +170,12 @@ impl<'a> View<'a> {
         })
     }
 
+    fn spend(&self, work: f64) {
+        self.tally.iter().for_each(|tally| tally.spend(work));
+    }
+
     fn as_given(&self) -> Option<Given<'_>> {
-        self.stored_gram.as_ref().map(|gram| Given::with_norms(gram.as_ref(), &self.norms, self.monitor))
+        self.stored_gram.get().map(|gram| Given::with_norms(gram.as_ref(), &self.norms, self.monitor))
     }
 }
 
@@ -170,6 +188,7 @@ impl Design for View<'_> {
         if let Some(given) = self.as_given() {
             return given.gram(rows, columns);
         }
+        self.spend(rows.len() as f64 * columns.len() as f64 * self.cost().entry / PRODUCT_SPEED);
         let mut gram = Mat::zeros(rows.len(), columns.len());
         // The shorter list is copied, a cacheful at a time; the longer is read in place.
         let (long, short, mut output) = if rows.len() >= columns.len() {
@@ -177,7 +196,7 @@ impl Design for View<'_> {
         } else {
             (columns, rows, gram.as_mut().transpose_mut())
         };
-        let batch = ((1 << 15) / self.n_rows()).clamp(6, 96) / 3 * 3;
+        let batch = ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL;
         let mut batches = Vec::new();
         for features in short.chunks(batch) {
             let (first, rest) = output.split_at_col_mut(features.len());
@@ -203,10 +222,14 @@ impl Design for View<'_> {
     }
 
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
+        if let Some(tally) = self.tally.as_ref().filter(|_| self.stored_gram.get().is_none()) {
+            tally.gram_if_due(self)?.map(|gram| self.stored_gram.set(gram));
+        }
         if let Some(given) = self.as_given() {
             return given.scan(scan);
         }
         let compressed = Compressed::new(scan.probes, &self.norms, self.cost().entry);
+        self.spend(self.cost().scan * (compressed.basis.len() as f64 / PRODUCT_SPEED).max(1.0));
         self.monitor
             .allow_doubles("the fitted values", 2.0 * compressed.basis.len() as f64 * self.n_rows() as f64)?;
         let images = compressed.basis.par_iter().map(|point| self.image(point)).collect::<Result<_>>()?;

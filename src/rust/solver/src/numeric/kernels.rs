@@ -25,8 +25,28 @@ fn split<S: Simd, const N: usize>(slices: [&[f64]; N], len: usize) -> ([&[S::f64
 
 /// The product of each column with each vector.
 pub fn dots<const V: usize>(columns: [&[f64]; GROUP], vectors: [&[f64]; V]) -> [[f64; GROUP]; V] {
-    struct Dots<'a, const V: usize>([&'a [f64]; GROUP], [&'a [f64]; V]);
-    impl<const V: usize> WithSimd for Dots<'_, V> {
+    dots_fetching::<V, 0>(columns, vectors, [])
+}
+
+/// Asks the processor to bring this place into its cache.
+#[inline(always)]
+fn prefetch(_place: *const f64) {
+    // SAFETY: the instruction is part of every x86-64, and is only a hint: it never faults.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(_place.cast(), std::arch::x86_64::_MM_HINT_T1);
+    }
+}
+
+/// As [`dots`], while the `next` columns are fetched. The processor finds a short column's pattern only
+/// when most of it has been waited for.
+pub fn dots_fetching<const V: usize, const N: usize>(
+    columns: [&[f64]; GROUP],
+    vectors: [&[f64]; V],
+    next: [&[f64]; N],
+) -> [[f64; GROUP]; V] {
+    struct Dots<'a, const V: usize, const N: usize>([&'a [f64]; GROUP], [&'a [f64]; V], [&'a [f64]; N]);
+    impl<const V: usize, const N: usize> WithSimd for Dots<'_, V, N> {
         type Output = [[f64; GROUP]; V];
 
         #[inline(always)]
@@ -36,6 +56,9 @@ pub fn dots<const V: usize>(columns: [&[f64]; GROUP], vectors: [&[f64]; V]) -> [
             let (vectors, vector_tails) = split::<S, V>(self.1, len);
             let mut sums = [[simd.splat_f64s(0.0); GROUP]; V];
             for i in 0..vectors[0].len() {
+                for column in self.2 {
+                    prefetch(column.as_ptr().cast::<S::f64s>().wrapping_add(i).cast());
+                }
                 for c in 0..GROUP {
                     let x = columns[c][i];
                     for v in 0..V {
@@ -54,7 +77,51 @@ pub fn dots<const V: usize>(columns: [&[f64]; GROUP], vectors: [&[f64]; V]) -> [
             out
         }
     }
-    Arch::new().dispatch(Dots(columns, vectors))
+    Arch::new().dispatch(Dots(columns, vectors, next))
+}
+
+/// As [`dots_fetching`], for `W` vectors whose entries come row by row. It needs no sums across a
+/// register, and so is the quicker for many vectors.
+pub fn dots_by_row<const W: usize>(
+    columns: [&[f64]; GROUP],
+    rows: &[f64],
+    next: [&[f64]; GROUP],
+    output: &mut [[f64; GROUP]],
+) {
+    struct ByRow<'a, const W: usize>(
+        [&'a [f64]; GROUP],
+        &'a [f64],
+        [&'a [f64]; GROUP],
+        &'a mut [[f64; GROUP]],
+    );
+    impl<const W: usize> WithSimd for ByRow<'_, W> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let Self([a, b, c, d], rows, next, output) = self;
+            let (len, lanes) = (a.len(), size_of::<S::f64s>() / size_of::<f64>());
+            if W % lanes != 0 {
+                return Self([a, b, c, d], rows, next, output).with_simd(pulp::Scalar::new());
+            }
+            let (rows, b, c, d) = (S::as_simd_f64s(rows).0, &b[..len], &c[..len], &d[..len]);
+            let mut sums = [[simd.splat_f64s(0.0); W]; GROUP];
+            for (i, row) in (0..len).zip(rows.chunks_exact(W / lanes)) {
+                prefetch(next[i % GROUP].as_ptr().wrapping_add(i));
+                for (sums, x) in sums.iter_mut().zip([a[i], b[i], c[i], d[i]]) {
+                    for v in 0..W / lanes {
+                        sums[v] = simd.mul_add_e_f64s(simd.splat_f64s(x), row[v], sums[v]);
+                    }
+                }
+            }
+            for (c, sums) in sums.into_iter().enumerate() {
+                let mut entries = [0.0; W];
+                S::as_mut_simd_f64s(&mut entries).0.copy_from_slice(&sums[..W / lanes]);
+                output[..W].iter_mut().zip(entries).for_each(|(products, entry)| products[c] = entry);
+            }
+        }
+    }
+    Arch::new().dispatch(ByRow::<W>(columns, rows, next, output));
 }
 
 /// Adds to each output its own combination of the columns.
@@ -187,7 +254,7 @@ pub fn norm_max(values: &[f64]) -> f64 {
 pub fn add_scaled(output: &mut [f64], factor: f64, input: &[f64]) {
     vectorised(
         #[inline(always)]
-        || output.iter_mut().zip(input).for_each(|(sum, x)| *sum += factor * x),
+        move || output.iter_mut().zip(input).for_each(|(sum, x)| *sum += factor * x),
     );
 }
 

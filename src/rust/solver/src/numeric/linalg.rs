@@ -25,6 +25,11 @@ pub fn column<'a>(matrix: MatRef<'a, f64>, j: usize) -> &'a [f64] {
     matrix.col(j).try_as_col_major().expect("columns are contiguous").as_slice()
 }
 
+/// The entries of a column of a column-major matrix.
+pub fn contiguous(column: faer::ColMut<'_, f64>) -> &mut [f64] {
+    column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut()
+}
+
 /// The group of columns from `first` on, padded by repeating the last column.
 fn group<'a>(matrix: MatRef<'a, f64>, first: usize) -> [&'a [f64]; GROUP] {
     std::array::from_fn(|c| column(matrix, (first + c).min(matrix.ncols() - 1)))

@@ -23,6 +23,8 @@ const CLOSING_SHARE: f64 = 0.25;
 /// The distances of the first iterations say little about gamma.
 const FIRST_INVERSION: usize = 50;
 
+const MATRICES: &str = "the matrices of the restarted method";
+
 /// What the method costs on a view, in entries read.
 pub struct Price {
     pub gram: f64,
@@ -35,7 +37,7 @@ impl Price {
     pub fn of(view: &View<'_>) -> Result<Self> {
         let (n, p) = (view.n_rows() as f64, view.n_features() as f64);
         let size = n.min(p);
-        view.monitor().allow_doubles("the matrices of the restarted method", 2.0 * size * size)?;
+        view.monitor().could_allow_doubles(MATRICES, 2.0 * size * size)?;
         let sweep = if p > n { 2.0 * view.cost().scan } else { 0.0 };
         // A matrix product does about four multiply-adds in the time that one entry is read.
         Ok(Self {

@@ -70,6 +70,8 @@ impl<'a> Splitting<'a> {
     pub fn new(view: &'a View<'a>, steps: Steps) -> Result<Self> {
         let scales: Vec<f64> =
             view.norms().iter().map(|&norm| if norm > 0.0 { 1.0 / norm } else { 0.0 }).collect();
+        view.monitor()
+            .allow_doubles(super::MATRICES, 2.0 * (scales.len().min(view.n_rows()) as f64).powi(2))?;
         let is_wide = scales.len() > view.n_rows();
         let gram = if is_wide { Panels::of_rows(view, &scales)? } else { Panels::of_columns(view, &scales)? };
         let features = scales.iter().map(|&scale| Feature { scale, ..Feature::default() }).collect();

@@ -15,11 +15,11 @@ use faer::prelude::*;
 use faer::{Accum, Par};
 use rayon::prelude::*;
 
-use super::matrices::{contiguous, oriented, oriented_mut, rearrange, resize};
+use super::matrices::{oriented, oriented_mut, rearrange, resize};
 use super::working_set::slope;
 use crate::design::Side;
 use crate::numeric::kernels::add_scaled;
-use crate::numeric::linalg::add_product;
+use crate::numeric::linalg::{add_product, contiguous};
 
 /// A longer product is no quicker for each pivot.
 const MOST_WAITING: f64 = 128.0;

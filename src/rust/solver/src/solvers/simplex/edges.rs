@@ -24,8 +24,9 @@ pub fn hashed(feature: usize, salt: usize) -> u64 {
 }
 
 /// A feature's entry in one of the right-hand sides.
+#[inline]
 pub fn random_sign(feature: usize, sample: usize) -> f64 {
-    if hashed(feature, 0) >> sample & 1 == 0 { 1.0 } else { -1.0 }
+    1.0 - 2.0 * ((hashed(feature, 0) >> sample) & 1) as f64
 }
 
 /// Positive and finite even after an overflow, so that no broken slot is ever passed over.

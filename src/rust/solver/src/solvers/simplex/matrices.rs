@@ -4,6 +4,7 @@ use faer::prelude::*;
 use rayon::prelude::*;
 
 use crate::design::Side;
+use crate::numeric::linalg::contiguous;
 
 /// Swapping fewer entries than this is quicker than waking another thread.
 const SERIAL_SWAPS: usize = 10_000;
@@ -39,10 +40,6 @@ pub fn rearrange(matrix: &mut Mat<f64>, side: Side, swaps: &[(usize, usize)], le
         columns.for_each(|column| swaps.iter().for_each(|&(a, b)| column.swap(a, b)));
     }
     matrix.truncate(len, matrix.ncols());
-}
-
-pub fn contiguous(column: faer::ColMut<'_, f64>) -> &mut [f64] {
-    column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut()
 }
 
 /// The fewest swaps that bring the marked entries to the front, and the number of those.

@@ -3,29 +3,31 @@
 use std::collections::HashSet;
 
 use super::tableau::Tableau;
+use super::tolerance::FEASIBLE;
 use crate::design::Side;
 use crate::error::Result;
 
 const LEAST_SPARE: usize = 16;
 /// The loose members that join each side, as a share of the tight ones.
-const JOINING: f64 = 0.4;
+const JOINING: f64 = 0.35;
 /// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
-const STAYING: f64 = 0.15;
-
-/// The loose members that each side needs. More make pivots dearer and scans fewer.
-pub fn spare(tableau: &Tableau<'_>) -> usize {
-    share(tableau, JOINING) + surplus(tableau) + LEAST_SPARE
-}
+const STAYING: f64 = 0.2;
+/// The nearly tight constraints whose own variables join, if every tight one has its own.
+const PAIRED: f64 = 0.5;
 
 fn share(tableau: &Tableau<'_>, share: f64) -> usize {
     (share * tableau.size as f64) as usize
 }
 
-/// The spare members beyond those that the model's size calls for: what a scan's work would buy.
-fn surplus(tableau: &Tableau<'_>) -> usize {
+/// The loose members that cost about a third of a scan.
+fn bargain(tableau: &Tableau<'_>) -> usize {
     let cost = tableau.problem().design.cost();
-    let for_the_price_of_a_scan = (0.3 * cost.scan / cost.entry).sqrt().min(2000.0);
-    (for_the_price_of_a_scan as usize).saturating_sub(share(tableau, JOINING))
+    (0.3 * cost.scan / cost.entry).sqrt().min(2000.0) as usize
+}
+
+/// The loose members that each side needs. More make pivots dearer and scans fewer.
+pub fn spare(tableau: &Tableau<'_>) -> usize {
+    share(tableau, JOINING).max(bargain(tableau)) + LEAST_SPARE
 }
 
 /// The features to ask a scan for, on each side.
@@ -45,10 +47,10 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// Whether a constraint outside the working set is broken by more than `tolerance`.
-    pub fn lacks_broken(&self, tableau: &Tableau<'_>, tolerance: f64) -> bool {
+    /// Whether a constraint outside the working set is broken.
+    pub fn lacks_broken(&self, tableau: &Tableau<'_>) -> bool {
         Side::BOTH.into_iter().zip(&self.tightest).any(|(side, tightest)| {
-            let mut broken = tightest.iter().take_while(|entry| entry.1 > 1.0 + tolerance);
+            let mut broken = tightest.iter().take_while(|entry| entry.1 > 1.0 + FEASIBLE);
             broken.any(|entry| tableau.set.place(side, entry.0).is_none())
         })
     }
@@ -77,7 +79,8 @@ impl Selection {
 
     fn choose(&self, tableau: &Tableau<'_>, side: Side) -> Vec<usize> {
         // While the set only grows it takes fewer, since its cost is the square of its size.
-        let forgone = if self.is_mending { surplus(tableau) / 2 } else { 0 };
+        let surplus = bargain(tableau).saturating_sub(tableau.size / 2);
+        let forgone = if self.is_mending { surplus / 2 } else { 0 };
         let features = |side: Side| {
             let ranked = &self.tightest[side as usize];
             // Mending ends only if the tightest outsider always joins.
@@ -87,11 +90,15 @@ impl Selection {
         };
         let mut chosen: Vec<usize> = features(side).collect();
         if side == Side::Dual {
-            // A constraint that turns tight tends to bring in its own variable, which u cannot foretell.
+            // A constraint that turns tight may bring in its own variable, which u cannot foretell. In
+            // tall data nearly all do, and without them the pivots stray far.
             let is_tight = tableau.tight_members(Side::Primal);
-            let loose = |&j: &usize| tableau.set.place(Side::Primal, j).is_none_or(|at| !is_tight[at]);
-            let count = surplus(tableau) - forgone + LEAST_SPARE;
-            chosen.extend(features(Side::Primal).filter(loose).take(count));
+            let is_tight = |j: usize| tableau.set.place(Side::Primal, j).is_some_and(|at| is_tight[at]);
+            let support =
+                tableau.slots(Side::Primal).tight().map(|slot| tableau.member(Side::Primal, slot).feature);
+            let overlap = support.filter(|&j| is_tight(j)).count() as f64 / tableau.size.max(1) as f64;
+            let count = share(tableau, PAIRED * overlap.powi(4)).max(surplus - forgone) + LEAST_SPARE;
+            chosen.extend(features(Side::Primal).filter(|&j| !is_tight(j)).take(count));
         }
         chosen
     }

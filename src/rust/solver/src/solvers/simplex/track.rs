@@ -75,8 +75,8 @@ impl<'a> Track<'a> {
     }
 
     fn survey(&mut self, solution: &Solution) -> Result<()> {
-        self.selection.tightest =
-            certify_all(self.tableau.problem(), &[solution.claim()], wanted(&self.tableau))?.tightest;
+        let verdict = certify_all(self.tableau.problem(), &[solution.claim()], wanted(&self.tableau))?;
+        self.selection.tightest = verdict.tightest;
         Ok(())
     }
 
@@ -247,7 +247,7 @@ impl<'a> Track<'a> {
             point.solution.certificate = certificate;
         }
         self.selection.tightest = verdict.tightest;
-        let lacks_some = self.selection.lacks_broken(&self.tableau, 0.1 * EXACT);
+        let lacks_some = self.selection.lacks_broken(&self.tableau);
         let can_improve =
             |point: &Pending| (lacks_some || point.n_members < self.tableau.set.len()) && !point.cut_short;
         Ok(pending.iter().position(|point| point.solution.certificate.error() > EXACT && can_improve(point)))
