@@ -138,10 +138,19 @@ refuse_status <- function(outcome, names, algorithm) {
 #' @importClassesFrom Matrix dgCMatrix
 #' @noRd
 sparse_columns <- function(slots, n_rows) {
-  matrix <- methods::new("dgCMatrix")
+  matrix <- empty_sparse()
   slots$Dim <- c(as.integer(n_rows), length(slots$p) - 1L)
-  for (name in names(slots)) {
-    methods::slot(matrix, name, check = FALSE) <- slots[[name]]
-  }
+  # A slot is an attribute, and `attr<-` leaves the shared empty matrix alone.
+  for (name in names(slots)) attr(matrix, name) <- slots[[name]]
   matrix
 }
+
+#' An empty `dgCMatrix`, made once because `new()` outlasts a small fit
+#' @noRd
+empty_sparse <- local({
+  empty <- NULL
+  function() {
+    if (is.null(empty)) empty <<- methods::new("dgCMatrix")
+    empty
+  }
+})

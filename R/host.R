@@ -60,9 +60,9 @@ with_host <- function(control, total, call, relay = NULL) {
   outcome
 }
 
-#' The counted multiply-adds that take about a minute
+#' The counted multiply-adds that take about a minute. Tests set fewer.
 #' @noRd
-long_work <- function() 1e12
+long_work <- function() getOption("ppads.long_work", 1e12)
 
 advise_auto <- function() {
   text <- paste0(

@@ -1,0 +1,148 @@
+noisy_problem <- function(beta, sd = 1, n = 100, seed = 1) {
+  withr::with_seed(seed, {
+    x <- matrix(rnorm(n * length(beta)), n)
+    x[, -1] <- x[, -1] + 0.5 * x[, -ncol(x)]
+    list(x = x, y = drop(x %*% beta) + rnorm(n, sd = sd))
+  })
+}
+
+# The default grid's start and spacing, down to 1e-4 of its start.
+deep_grid <- function(data) {
+  top <- max(abs(reference_problem(data)$c))
+  steps <- if (nrow(data$x) < ncol(data$x)) 198 else 99
+  top * 1e-4^(0:steps / steps)
+}
+
+quiet_cv <- function(data, ...) {
+  suppressWarnings(
+    cv.ppads(data$x, data$y, ..., foldid = rep_len(1:4, nrow(data$x))),
+    classes = "ppads_grid_end"
+  )
+}
+
+hbic_choice <- function(fit) {
+  suppressWarnings(as.matrix(coef(fit, s = "hbic")), classes = "ppads_grid_end")
+}
+
+expect_as_good_as_deep <- function(data, ...) {
+  deep <- quiet_cv(data, ..., lambda = deep_grid(data))
+  auto <- quiet_cv(data, ..., lambda.min.ratio = "auto")
+  alone <- ppads(data$x, data$y, ..., lambda.min.ratio = "auto")
+  steps <- seq_along(auto$lambda)
+  expect_equal(auto$lambda, deep$lambda[steps])
+  expect_equal(auto$cvm, deep$cvm[steps], tolerance = 1e-6)
+  expect_lte(min(auto$cvm), 1.02 * min(deep$cvm))
+  expect_lte(min(deep$cvm[seq_along(alone$lambda)]), 1.02 * min(deep$cvm))
+  expect_equal(hbic_choice(auto$fit), hbic_choice(deep$fit), tolerance = 1e-6)
+  expect_equal(hbic_choice(alone), hbic_choice(deep$fit), tolerance = 1e-6)
+  list(auto$fit, alone)
+}
+
+noisy <- noisy_problem(rep(c(1, numeric(29)), 5), sd = 2, n = 140)
+
+test_that("auto ends early, and loses nothing, where few variables matter", {
+  sparse <- noisy_problem(c(3, -2, 2, numeric(147)), n = 140)
+  pure_noise <- noisy_problem(numeric(150), n = 140)
+  for (data in list(sparse, noisy, pure_noise)) {
+    for (fit in expect_as_good_as_deep(data)) {
+      expect_identical(fit$stopped, "auto")
+      expect_lt(length(fit$lambda), 100)
+    }
+  }
+})
+
+test_that("auto loses nothing on dense and tall data, or with SCAD and MCP", {
+  expect_as_good_as_deep(noisy_problem(sin(1:80), n = 60))
+  expect_as_good_as_deep(noisy_problem(sin(1:30) / 4, n = 200))
+  few <- noisy_problem(c(2, -2, 1, numeric(77)), n = 70)
+  expect_as_good_as_deep(few, penalty = "scad")
+  expect_as_good_as_deep(few, penalty = "mcp")
+})
+
+test_that("auto runs past the default end when the best model lies there", {
+  skip_if_not_installed("pls")
+  data <- list(x = unclass(pls::gasoline$NIR), y = pls::gasoline$octane)
+  for (fit in expect_as_good_as_deep(data)) {
+    expect_gt(length(fit$lambda), 100)
+  }
+})
+
+test_that("cross-validation ends where its own errors have clearly risen", {
+  weights <- mixed_weights(140, 2)
+  offset <- 3 * cos(1:140)
+  data <- list(x = noisy$x + 5, y = noisy$y + offset)
+  cv <- quiet_cv(
+    data,
+    lambda.min.ratio = "auto", weights = weights, offset = offset
+  )
+  risen <- vapply(seq_along(cv$lambda), function(k) {
+    best <- which.min(cv$cvm[1:k])
+    cv$lambda[k] <= 0.75 * cv$lambda[best] &&
+      cv$nzero[k] >= cv$nzero[best] + 25 &&
+      sum(weights > 0) * log(cv$cvm[k] / cv$cvm[best]) > 30
+  }, NA)
+  expect_identical(which(risen), length(cv$lambda))
+})
+
+test_that("auto waits for the measure that the user chose", {
+  data <- list(x = noisy$x, y = as.numeric(noisy$y > 0))
+  for (measure in c("mae", "class", "auc")) {
+    cv <- quiet_cv(data, lambda.min.ratio = "auto", type.measure = measure)
+    expect_identical(cv$fit$stopped, "auto")
+    expect_lte(min(cv$lambda), 0.75 * cv$lambda.min)
+  }
+})
+
+test_that("auto ends alike in every storage, and with any threads", {
+  data <- count_data(n = 70, p = 90)
+  data$y <- data$y + withr::with_seed(1, rnorm(70, sd = 10))
+  fit <- function(x, threads = 2) {
+    quiet_cv(
+      list(x = x, y = data$y),
+      lambda.min.ratio = "auto", control = ppads_control(threads = threads)
+    )
+  }
+  expected <- fit(data$x)
+  expect_identical(expected$fit$stopped, "auto")
+  expect_identical(fit(data$x, threads = 1)$cvm, expected$cvm)
+  for (name in c("a compressed matrix", "a file of bytes", "a cluster")) {
+    expect_equal(fit(storages[[name]](data$x))$cvm, expected$cvm, label = name)
+  }
+})
+
+test_that("dfmax ends an automatic path and its folds", {
+  cv <- quiet_cv(noisy, lambda.min.ratio = "auto", dfmax = 8)
+  expect_identical(cv$fit$stopped, "dfmax")
+  expect_equal(cv$cvm, quiet_cv(noisy, dfmax = 8)$cvm)
+  expect_error(
+    quiet_cv(
+      noisy,
+      lambda.min.ratio = "auto", dfmax = 0, penalty.factor = c(0, rep(1, 149))
+    ),
+    "dfmax"
+  )
+})
+
+test_that("a long default path says once that auto would end it", {
+  expect_silent(expected <- ppads(noisy$x, noisy$y))
+  withr::local_options(ppads.long_work = 1e5)
+  said <- capture_messages(fit <- ppads(noisy$x, noisy$y))
+  expect_length(said, 1)
+  expect_match(said, "`lambda.min.ratio = \"auto\"`", fixed = TRUE)
+  expect_identical(solved_part(fit), solved_part(expected))
+  expect_length(capture_messages(quiet_cv(noisy)), 1)
+  expect_silent(ppads(noisy$x, noisy$y, lambda.min.ratio = "auto"))
+  expect_silent(ppads(noisy$x, noisy$y, lambda = expected$lambda))
+  expect_silent(ppads(noisy$x, noisy$y, lambda.min.ratio = 0.3))
+})
+
+test_that("a handler may leave the fit on seeing that message", {
+  withr::local_options(ppads.long_work = 1e5)
+  caught <- tryCatch(ppads(noisy$x, noisy$y), message = identity)
+  expect_s3_class(caught, "ppads_long_path")
+  caught <- tryCatch(
+    withCallingHandlers(quiet_cv(noisy), message = function(m) stop("enough")),
+    error = conditionMessage
+  )
+  expect_identical(caught, "enough")
+})
