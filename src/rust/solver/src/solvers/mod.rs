@@ -5,6 +5,7 @@ mod baselines;
 pub(crate) mod ppa;
 mod restarted;
 pub(crate) mod simplex;
+pub(crate) mod sqp;
 mod uncertainty;
 
 use auto::Auto;

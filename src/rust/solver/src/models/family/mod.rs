@@ -1,11 +1,16 @@
 //! How a response depends on its linear predictor. Each family has a file, and all that is
 //! particular to it is there: its mean, its deviance, its solver, and when its paths end.
 
+mod binomial;
 mod gaussian;
+mod generalised;
+mod poisson;
 
 use std::fmt::Debug;
 
+pub use binomial::Binomial;
 pub use gaussian::Gaussian;
+pub use poisson::Poisson;
 
 use super::data::{Data, Settings};
 use super::source::Standardised;
@@ -17,6 +22,8 @@ use crate::program::{Job, Problem, Solution, StepSizes};
 pub fn named(name: &str) -> Option<&'static dyn Family> {
     match name {
         "gaussian" => Some(&Gaussian),
+        "binomial" => Some(&Binomial),
+        "poisson" => Some(&Poisson),
         _ => None,
     }
 }
