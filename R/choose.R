@@ -46,10 +46,11 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
 #' @noRd
 solved_models <- function(fit, s, data) {
   if (is.null(data)) refuse_without_data(fit, "`exact = TRUE`")
-  solved <- fit_path(data, list(
+  plan <- list(
     settings = settings_at(fit$settings, check_lambda(s, "s")),
     control = check_control(fit$control), hbic_constant = fit$hbic.constant
-  ))
+  )
+  solved <- suppressWarnings(fit_path(data, plan), classes = "ppads_separation")
   # The residuals, which were checked, say nothing of unselected columns.
   same <- function(name) {
     all(abs(solved[[name]] - fit[[name]]) <= 1e-6 * fit[[name]])
