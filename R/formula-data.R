@@ -22,6 +22,9 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
   variables <- frame$variables
   rows <- frame$rows
   what <- paste("The response", quoted(names(frame$response)))
+  if (!identical(rows, seq_len(frame$n))) {
+    what <- paste0(what, ", counting only the rows that are used,")
+  }
   check_response(frame$response[[1L]], length(rows), what, family)
 
   coding$terms <- frame$terms
@@ -36,12 +39,15 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
     rows = rows, n = frame$n, offset = attr(by_row, "offset"),
     required = c(intersect(used, names(columns)), coding$direct)
   ))
+  offset <- total_offset(coding$terms, variables, frame$offset)
+  if (!is.null(offset)) {
+    check_finite_rows(replace(numeric(frame$n), rows, offset), "The offset")
+  }
   list(
     x = coded_matrix(coding, variables, length(rows), "data"),
     y = frame$response[[1L]],
     intercept = attr(coding$terms, "intercept") == 1L,
-    weights = frame$weights, foldid = by_row$foldid[rows],
-    offset = total_offset(coding$terms, variables, frame$offset),
+    weights = frame$weights, offset = offset, foldid = by_row$foldid[rows],
     needs_newoffset = !is.null(frame$offset) && is.null(coding$offset),
     na.action = frame$na.action, coding = light_coding(coding, names(columns))
   )
