@@ -19,6 +19,8 @@ use crate::numeric::linalg::PRODUCT_SPEED;
 /// A column whose mean is at most this many spreads is centred after a product, at the cost of
 /// about one digit. Any other is centred before it, at the cost of a copy.
 const NEAR_ORIGIN: f64 = 16.0;
+/// A combination of fewer entries is quicker than waking another thread.
+const SERIAL_IMAGE: f64 = 1.5e5;
 
 /// The columns of one parallel task: enough to pay for the task, few enough to stay in cache.
 pub(super) fn tile_width(storage: &dyn Storage) -> usize {
@@ -114,14 +116,34 @@ impl<'a> View<'a> {
 
     /// `Z * point`.
     pub fn image(&self, point: &SparseVector) -> Result<Vec<f64>> {
+        Ok(self.combination(&point.indices, &point.values)?.finish(self))
+    }
+
+    fn combination(&self, features: &[usize], values: &[f64]) -> Result<Accumulator> {
+        // Each half costs a second sum of length n.
+        let n = self.n_rows() as f64;
+        if features.len() as f64 * self.cost_of_columns().entry > SERIAL_IMAGE.max(64.0 * n) {
+            let half = (features.len() / 2).next_multiple_of(GROUP);
+            let (first, second) = rayon::join(
+                || self.combination(&features[..half], &values[..half]),
+                || self.combination(&features[half..], &values[half..]),
+            );
+            let mut sum = first?;
+            sum.merge(&second?);
+            return Ok(sum);
+        }
         let (mut sum, mut buffer) = ([Accumulator::new(self.n_rows())], Vec::new());
-        for (features, values) in point.indices.chunks(GROUP).zip(point.values.chunks(GROUP)) {
+        for (features, values) in features.chunks(GROUP).zip(values.chunks(GROUP)) {
             self.monitor.check()?;
             let factors = std::array::from_fn(|c| values.get(c).copied().unwrap_or(0.0));
             Group::load(self, features, &mut buffer).accumulate(&[factors], &mut sum);
         }
         let [sum] = sum;
-        Ok(sum.finish(self))
+        Ok(sum)
+    }
+
+    fn cost_of_columns(&self) -> Cost {
+        Cost::of_columns(self.norms.len(), self.storage.n_stored())
     }
 
     /// `Z[, features]' * vectors`.
@@ -132,7 +154,9 @@ impl<'a> View<'a> {
     }
 
     fn cross_into(&self, features: &[usize], operands: &Operands, mut output: MatMut<'_, f64>) -> Result<()> {
-        if features.len() > GROUP && features.len() as f64 * operands.len() as f64 * self.cost().entry > 1e6 {
+        if features.len() > GROUP
+            && features.len() as f64 * operands.len() as f64 * self.cost_of_columns().entry > 1e6
+        {
             let half = (features.len() / 2).next_multiple_of(GROUP);
             let (top, bottom) = output.split_at_row_mut(half);
             let (top, bottom) = rayon::join(
@@ -237,8 +261,7 @@ impl Design for View<'_> {
     }
 
     fn cost(&self) -> Cost {
-        self.as_given()
-            .map_or_else(|| Cost::of_columns(self.norms.len(), self.storage.n_stored()), |given| given.cost())
+        self.as_given().map_or_else(|| self.cost_of_columns(), |given| given.cost())
     }
 
     fn monitor(&self) -> &Monitor {

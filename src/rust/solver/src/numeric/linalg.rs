@@ -13,7 +13,7 @@ use crate::tolerance;
 /// A matrix-vector product of fewer entries is quicker than waking another thread.
 const SERIAL_ENTRIES: usize = 100_000;
 /// The same for the multiply-adds of a matrix product.
-const SERIAL_PRODUCT: usize = 4_000_000;
+const SERIAL_PRODUCT: usize = 1_000_000;
 /// The longest side of the part of a matrix product that is left whole, as faer packs it well.
 const PRODUCT_SIDE: usize = 384;
 
@@ -83,7 +83,9 @@ pub fn add_matrix_product<T: ComplexField + Copy>(
 ) -> Result<()> {
     monitor.check()?;
     let (rows, columns) = output.shape();
-    if rows * columns * left.ncols() <= SERIAL_PRODUCT || rows.max(columns) <= PRODUCT_SIDE {
+    // A thin product gains nothing from long sides, and would leave a thread idle.
+    let side = if rows.min(columns) < PRODUCT_SIDE / 4 { PRODUCT_SIDE / 2 } else { PRODUCT_SIDE };
+    if rows * columns * left.ncols() <= SERIAL_PRODUCT || rows.max(columns) <= side {
         matmul(output, Accum::Add, left, right, factor, Par::Seq);
         return Ok(());
     }

@@ -5,6 +5,8 @@ pub(crate) mod linalg;
 mod parallel;
 mod sparse_vector;
 pub(crate) mod spectrum;
+mod standby;
 
 pub use parallel::each_in_parallel;
 pub use sparse_vector::SparseVector;
+pub use standby::with_standby;

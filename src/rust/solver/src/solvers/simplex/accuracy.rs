@@ -5,13 +5,13 @@
 use super::condensed::Line;
 use super::matrices::oriented_mut;
 use super::tableau::Tableau;
-use super::tolerance::{DRIFTED, HOPELESS, INEXACT};
+use super::tolerance::{DRIFTED, HOPELESS, INEXACT, SETTLED};
 use super::working_set::slope;
 use crate::design::Side;
-use crate::numeric::kernels::add_scaled;
+use crate::numeric::kernels::{add_scaled, dot, norm_max};
 
 /// The most corrections of one solve.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 /// What is known of the tableau's rounding error.
 #[derive(Debug, Default)]
@@ -68,21 +68,30 @@ impl Tableau<'_> {
 
     fn refine(&mut self, side: Side, solve: Solve, pins: &[f64], levels: &mut [f64]) {
         for round in 0..ROUNDS {
-            let error = self.refine_once(side, solve, pins, levels);
+            let (misses, noise) = self.misses(side, solve, pins, levels);
+            // To correct for rounding error would only add that of the tableau.
+            if norm_max(&misses) <= noise {
+                break;
+            }
+            let error = self.make_up(side, &misses, levels);
             let limit = (100.0 * self.accuracy.fresh_error).clamp(DRIFTED, HOPELESS);
             self.accuracy.drifted |= round == 0 && error > limit && self.pivots > self.accuracy.built_at;
-            if error < DRIFTED {
+            if error < SETTLED {
                 break;
             }
         }
     }
 
-    /// Moves `levels` toward those that `pins` call for. Returns the relative size of the move.
-    pub fn refine_once(&mut self, side: Side, solve: Solve, pins: &[f64], levels: &mut [f64]) -> f64 {
-        self.work += 2.0 * self.set.area();
-        let mut values = self.set.effects(side, 0, &self.multipliers(side, levels, pins));
+    /// Gives the loose members of `side` the values that the multipliers among `levels` call for. Returns
+    /// how far the tight ones fall short of their `pins`, and the rounding error in that.
+    pub fn misses(&mut self, side: Side, solve: Solve, pins: &[f64], levels: &mut [f64]) -> (Vec<f64>, f64) {
+        self.work += self.set.area();
+        let multipliers = self.multipliers(side, levels, pins);
+        let (mut values, mut size) =
+            (self.set.effects(side, 0, &multipliers), 2.0 * dot(&multipliers, &multipliers).sqrt());
         if solve == Solve::Point {
             values.iter_mut().zip(self.set.members(side)).for_each(|(value, member)| *value += member.offset);
+            size += self.set.largest_offset(side);
         }
         let (own, across) = (self.slots(side), self.slots(side.other()));
         for slot in (0..own.len()).filter(|&slot| !own.is_tight(slot)) {
@@ -90,7 +99,13 @@ impl Tableau<'_> {
         }
         let mut misses = vec![0.0; across.len()];
         across.tight().for_each(|slot| misses[slot] = pins[slot] - values[across.member[slot]]);
-        let correction = self.condensed.response(side, &misses);
+        (misses, f64::EPSILON * size)
+    }
+
+    /// Moves `levels` so as to close the `misses`. Returns the relative size of the move.
+    pub fn make_up(&mut self, side: Side, misses: &[f64], levels: &mut [f64]) -> f64 {
+        self.work += self.set.area();
+        let (own, correction) = (self.slots(side), self.condensed.response(side, misses));
         add_scaled(levels, 1.0, &correction);
         own.largest_multiplier(&correction) / own.largest_multiplier(levels).max(f64::MIN_POSITIVE)
     }

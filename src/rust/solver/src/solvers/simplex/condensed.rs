@@ -24,7 +24,7 @@ use crate::numeric::linalg::{add_product, contiguous};
 /// A longer product is no quicker for each pivot.
 const MOST_WAITING: f64 = 128.0;
 /// The fewest multiply-adds, and the fewest columns, in one task of a flush.
-const FLUSH_TASK: usize = 3_000_000;
+const FLUSH_TASK: usize = 1_000_000;
 const FLUSH_WIDTH: usize = 96;
 
 /// How the level of one slot depends on the pins of its side.
@@ -75,7 +75,7 @@ impl Condensed {
     /// The size at which reading lines through the waiting pivots costs more than applying them.
     fn most_waiting(&self) -> usize {
         let entries = (self.settled.nrows() * self.settled.ncols()) as f64;
-        (1.8 * entries.sqrt().sqrt()).min(MOST_WAITING) as usize + 2
+        (1.6 * entries.sqrt().sqrt()).min(MOST_WAITING) as usize + 2
     }
 
     /// Whether to flush. Rounding error gathers in `crossing`, so pivots that cancel count a little.

@@ -110,7 +110,8 @@ impl Tableau<'_> {
 
         let signs = self.slots(Side::Dual).sign.clone();
         let mut levels = self.condensed.response(Side::Primal, &signs);
-        let fresh_error = self.refine_once(Side::Primal, Solve::Direction, &signs, &mut levels);
+        let (misses, _) = self.misses(Side::Primal, Solve::Direction, &signs, &mut levels);
+        let fresh_error = self.make_up(Side::Primal, &misses, &mut levels);
         self.accuracy =
             Accuracy { fresh_error, built_at: self.pivots, checked_at: self.pivots, ..Accuracy::default() };
         Ok(())

@@ -122,8 +122,7 @@ impl Tableau<'_> {
     fn noise(&self, side: Side) -> Noise {
         let slots = self.slots(side);
         let multipliers = sum_of([&slots.level, &slots.sign], |[level, sign]| (level * sign).abs());
-        let offset =
-            self.set.members(side).iter().fold(0.0, |largest, member| member.offset.abs().max(largest));
+        let offset = self.set.largest_offset(side);
         Noise {
             value: 4.0 * f64::EPSILON * (multipliers + offset),
             multiplier: SIGNED * slots.largest_multiplier(&slots.level),

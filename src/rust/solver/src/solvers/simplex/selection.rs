@@ -13,7 +13,7 @@ const JOINING: f64 = 0.35;
 /// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
 const STAYING: f64 = 0.2;
 /// The nearly tight constraints whose own variables join, if every tight one has its own.
-const PAIRED: f64 = 0.5;
+const PAIRED: f64 = 0.7;
 
 fn share(tableau: &Tableau<'_>, share: f64) -> usize {
     (share * tableau.size as f64) as usize

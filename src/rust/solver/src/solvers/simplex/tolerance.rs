@@ -21,6 +21,8 @@ pub const SINGULAR: f64 = 1e-15;
 /// The same for a guessed basis, which need not be kept whole.
 pub const SINGULAR_GUESS: f64 = 1e-9;
 
+/// A relative correction this small is made so exactly that it needs no second look.
+pub const SETTLED: f64 = 1e-11;
 /// The relative error of a fresh tableau above which every pivot is computed again from A.
 pub const INEXACT: f64 = 1e-10;
 /// The relative error of a solve above which the tableau is rebuilt, if that can help.

@@ -7,6 +7,7 @@ use faer::prelude::*;
 use super::matrices::{oriented, oriented_mut, rearrange, resize, swaps_to_front};
 use crate::design::Side;
 use crate::error::Result;
+use crate::numeric::kernels::larger;
 use crate::numeric::linalg::add_product;
 use crate::program::{Instance, Problem};
 
@@ -68,6 +69,10 @@ impl<'a> WorkingSet<'a> {
     /// The entries of its block of A.
     pub fn area(&self) -> f64 {
         self.members[0].len() as f64 * self.members[1].len() as f64
+    }
+
+    pub fn largest_offset(&self, side: Side) -> f64 {
+        self.members(side).iter().fold(0.0, |largest, member| larger(largest, member.offset.abs()))
     }
 
     pub fn place(&self, side: Side, feature: usize) -> Option<usize> {

@@ -1,0 +1,42 @@
+//! Keeping a second thread ready for work that comes in short bursts.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rayon::Yield;
+
+/// How long a thread without work stays ready. After that it naps, as while a cluster answers.
+const PATIENCE: Duration = Duration::from_millis(20);
+const NAP: Duration = Duration::from_micros(500);
+
+/// Lowers its flag when dropped, and so after a panic too.
+struct Raised<'a>(&'a AtomicBool);
+
+impl Drop for Raised<'_> {
+    fn drop(&mut self) {
+        self.0.store(false, Relaxed);
+    }
+}
+
+/// Runs `work` while another thread of the pool watches for its tasks. Between two pivots' worth of
+/// products an idle thread falls asleep, and to wake it takes about as long as the next product.
+///
+/// It must be the pool's only work: a thread that had its own would be held up until this ends.
+pub fn with_standby<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    let (is_running, owner) = (AtomicBool::new(true), rayon::current_thread_index());
+    let stand_by = || {
+        let mut last_task = Instant::now();
+        while is_running.load(Relaxed) && owner.is_some() && rayon::current_thread_index() != owner {
+            match rayon::yield_now() {
+                Some(Yield::Executed) => last_task = Instant::now(),
+                _ if last_task.elapsed() < PATIENCE => std::thread::yield_now(),
+                _ => std::thread::sleep(NAP),
+            }
+        }
+    };
+    let run = || {
+        let _raised = Raised(&is_running);
+        work()
+    };
+    rayon::join(run, stand_by).0
+}
