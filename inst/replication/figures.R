@@ -67,11 +67,11 @@ plot_recovery <- function(results) {
   nonzeros <- results$runs * results$p / 80
   density <- nonzeros / results$n
   guides <- c(
-    "threshold" = recovery_threshold(results$n[1L] / results$p[1L]),
+    "limit" = recovery_threshold(results$n[1L] / results$p[1L]),
     "paper's design" = 320 / 720
   )
   panels <- list(
-    "True features missed (%)" = 100 * results$fn / nonzeros,
+    "True variables missed (%)" = 100 * results$fn / nonzeros,
     "AE, relative to all zeros" = results$ae / (ae_of_zeros * results$runs / 10)
   )
   old <- graphics::par(
@@ -81,7 +81,8 @@ plot_recovery <- function(results) {
   for (label in names(panels)) {
     plot(density, panels[[label]],
       type = "o", pch = 16, col = colours[["ours"]],
-      xlab = "True features per row of X", ylab = label
+      ylim = c(0, max(panels[[label]])),
+      xlab = "True variables per row of X", ylab = label
     )
     shades <- colours[c("guide", "paper")]
     graphics::abline(v = guides, lty = 3:2, col = shades)
@@ -93,7 +94,7 @@ plot_recovery <- function(results) {
 plot_path_errors <- function(results) {
   labels <- c(l1 = "l1", scad = "SCAD", mcp = "MCP", logistic = "Logistic, l1")
   old <- graphics::par(
-    mfrow = c(1, 4), mar = c(4, 4, 2, 0.5), las = 1, cex = 0.7
+    mfrow = c(2, 2), mar = c(4, 4, 2, 1.5), las = 1, cex = 0.8
   )
   on.exit(graphics::par(old))
   for (model in names(labels)) {

@@ -80,6 +80,13 @@ test_that("no table repeats the computation of PPPA", {
   expect_identical(fits$blocks[fits$method == "ipppa"], c(5, 10, 20))
 })
 
+test_that("the limit of recovery is that of Donoho and Tanner", {
+  figures <- new.env()
+  sys.source(system.file("replication/figures.R", package = "ppads"), figures)
+  # Their curve for signed coefficients passes through (0.5, 0.385).
+  expect_equal(figures$recovery_threshold(0.5), 0.385, tolerance = 0.005)
+})
+
 test_that("bad options are refused", {
   scripts <- replication_scripts()
   expect_error(scripts$parse_options("--replicate=3"), "Unknown option")
