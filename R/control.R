@@ -24,13 +24,13 @@ max_threads <- 1024L
 #'
 #' @param tol A number, at least 0. A solution is `converged` when its duality
 #'   gap and its infeasibility are both within `tol`. The default is 1e-8 for
-#'   the simplex method and 1e-4 for the others. `"ppa"`, `"pppa"` and
-#'   `"ipppa"` stop when the relative step of the coefficients is within `tol`,
-#'   which is a much weaker test; with `tol = 0` they run exactly `maxit`
-#'   iterations.
+#'   the simplex method, 1e-6 for logistic and Poisson models, and 1e-4 for the
+#'   others. `"ppa"`, `"pppa"` and `"ipppa"` stop when the relative step of the
+#'   coefficients is within `tol`, which is a much weaker test; with `tol = 0`
+#'   they run exactly `maxit` iterations.
 #' @param maxit A count: the most iterations or pivots for one solve. The
 #'   default is 500 for `"ppa"`, `"pppa"` and `"ipppa"`, and 100000 for
-#'   `"restarted"`. The simplex method pivots until it is done.
+#'   `"restarted"`. The simplex and Newton methods go on until they are done.
 #' @param mu,eta Positive numbers: the augmentation and linearisation
 #'   parameters of `"ppa"`, `"pppa"` and `"ipppa"`, on the scale of Wu et al.
 #'   (2025), where the matrix is \eqn{X'X} and the bound \eqn{n\lambda}. The

@@ -58,14 +58,16 @@ convergence_advice <- c(
   )
 )
 
-#' Warn if a path ended because its next lambda has no finite solution
+#' Warn if a lambda that was asked for has no finite solution
+#'
+#' A default grid just ends there, as it does at saturation.
 #'
 #' @param paths A list of paths: that of all the data, and then any folds.
 #' @param settings A list from `path_settings()`.
 #' @noRd
 warn_separated <- function(paths, settings) {
   path <- paths[[1L]]
-  if (path$stopped != "separated") {
+  if (path$stopped != "separated" || is.null(settings$lambda)) {
     return(invisible())
   }
   caution(

@@ -44,20 +44,12 @@ hbic_lambda <- function(fit) {
 #' @noRd
 warn_grid_end <- function(fit, best, method) {
   lambda <- fit$lambda
-  advice <- if (length(lambda) == 1L || fit$stopped == "separated") {
+  advice <- if (length(lambda) == 1L) {
     NULL
   } else if (best == 1L && !starts_empty(fit)) {
     "Add larger values to `lambda`."
   } else if (best == length(lambda) && lambda[best] > 0) {
-    if (fit$stopped == "dfmax") {
-      "Raise `dfmax`."
-    } else if (fit$settings$auto_end) {
-      "Give `lambda.min.ratio` a small number in place of \"auto\"."
-    } else if (fit$stopped == "complete" && is.null(fit$settings$lambda)) {
-      "Lower `lambda.min.ratio`."
-    } else {
-      "Give `lambda` smaller values."
-    }
+    deeper_path_advice(fit)
   }
   if (!is.null(advice)) {
     caution(
@@ -65,6 +57,24 @@ warn_grid_end <- function(fit, best, method) {
       "the end of the grid, so a better one may lie beyond it. ", advice,
       class = "ppads_grid_end"
     )
+  }
+}
+
+#' How to make a path go on
+#'
+#' @param fit A fit.
+#' @noRd
+deeper_path_advice <- function(fit) {
+  if (fit$stopped == "dfmax") {
+    "Raise `dfmax`."
+  } else if (fit$stopped == "separated") {
+    "Only the l1 penalty, with lambda above 0, has a finite solution there."
+  } else if (fit$settings$auto_end) {
+    "Give `lambda.min.ratio` a small number in place of \"auto\"."
+  } else if (fit$stopped == "complete" && is.null(fit$settings$lambda)) {
+    "Lower `lambda.min.ratio`."
+  } else {
+    "Give `lambda` smaller values."
   }
 }
 

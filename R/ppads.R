@@ -39,7 +39,10 @@
 #' constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
 #' or mean count. This is the generalised Dantzig selector of James and
 #' Radchenko (2009). At lambda 0 it is the fit of [glm()], which does not exist
-#' if the predictors separate the classes.
+#' if the predictors separate the classes. SCAD and MCP leave large coefficients
+#' free, so their paths end before the first model that separates them. There is
+#' a warning, of class `"ppads_separation"`, if that cuts off a `lambda` that
+#' you gave, or if a refit has no maximum.
 #'
 #' A binomial `y` holds two classes, of which the second is the success; or
 #' proportions, with the numbers of trials as `weights`; or it is a matrix
@@ -137,8 +140,8 @@
 #' @param algorithm A string. `"simplex"` follows the exact path.
 #'   `"restarted"` is a proximal method for models with very many nonzeros.
 #'   `"auto"` chooses between them along the path. `"ppa"`, `"pppa"` and
-#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025), for the linear
-#'   model only.
+#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic and
+#'   Poisson models take only `"auto"`, which for them is a Newton method.
 #' @param blocks How the columns are split: a number of blocks of neighbouring
 #'   columns, from 1 to the number of columns, or a label for each column. Only
 #'   `"ipppa"` uses it. Each block then has its own step size, so the iterates

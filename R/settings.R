@@ -129,7 +129,7 @@ check_algorithm <- function(algorithm, family = "gaussian", delta = 0) {
   }
   choices <- c("auto", "simplex", "restarted", paper_algorithms)
   algorithm <- check_choice(algorithm, "algorithm", choices)
-  if (algorithm %in% paper_algorithms && !model_family(family)$linear) {
+  if (algorithm != "auto" && !model_family(family)$linear) {
     refuse(
       "`algorithm = \"", algorithm, "\"` is for the linear model only. With ",
       "`family = \"", family, "\"`, leave `algorithm` out."

@@ -94,8 +94,8 @@ coefficients than this.}
 \item{algorithm}{A string. \code{"simplex"} follows the exact path.
 \code{"restarted"} is a proximal method for models with very many nonzeros.
 \code{"auto"} chooses between them along the path. \code{"ppa"}, \code{"pppa"} and
-\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025), for the linear
-model only.}
+\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic and
+Poisson models take only \code{"auto"}, which for them is a Newton method.}
 
 \item{blocks}{How the columns are split: a number of blocks of neighbouring
 columns, from 1 to the number of columns, or a label for each column. Only
@@ -212,7 +212,10 @@ With \code{family = "binomial"} or \code{"poisson"}, the residual \eqn{y - Xb} i
 constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
 or mean count. This is the generalised Dantzig selector of James and
 Radchenko (2009). At lambda 0 it is the fit of \code{\link[=glm]{glm()}}, which does not exist
-if the predictors separate the classes.
+if the predictors separate the classes. SCAD and MCP leave large coefficients
+free, so their paths end before the first model that separates them. There is
+a warning, of class \code{"ppads_separation"}, if that cuts off a \code{lambda} that
+you gave, or if a refit has no maximum.
 
 A binomial \code{y} holds two classes, of which the second is the success; or
 proportions, with the numbers of trials as \code{weights}; or it is a matrix

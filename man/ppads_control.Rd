@@ -18,14 +18,14 @@ ppads_control(
 \arguments{
 \item{tol}{A number, at least 0. A solution is \code{converged} when its duality
 gap and its infeasibility are both within \code{tol}. The default is 1e-8 for
-the simplex method and 1e-4 for the others. \code{"ppa"}, \code{"pppa"} and
-\code{"ipppa"} stop when the relative step of the coefficients is within \code{tol},
-which is a much weaker test; with \code{tol = 0} they run exactly \code{maxit}
-iterations.}
+the simplex method, 1e-6 for logistic and Poisson models, and 1e-4 for the
+others. \code{"ppa"}, \code{"pppa"} and \code{"ipppa"} stop when the relative step of the
+coefficients is within \code{tol}, which is a much weaker test; with \code{tol = 0}
+they run exactly \code{maxit} iterations.}
 
 \item{maxit}{A count: the most iterations or pivots for one solve. The
 default is 500 for \code{"ppa"}, \code{"pppa"} and \code{"ipppa"}, and 100000 for
-\code{"restarted"}. The simplex method pivots until it is done.}
+\code{"restarted"}. The simplex and Newton methods go on until they are done.}
 
 \item{mu, eta}{Positive numbers: the augmentation and linearisation
 parameters of \code{"ppa"}, \code{"pppa"} and \code{"ipppa"}, on the scale of Wu et al.
