@@ -15,7 +15,7 @@ for (file in dir(test_path("fixtures"), "^format-", full.names = TRUE)) {
       expect_identical(nobs(fit), 32L)
       expect_true(all(is.finite(c(logLik(fit), deviance(fit)))))
       expect_output(print(fit), "lambda", ignore.case = TRUE)
-      expect_output(print(summary(fit, s = 0.5)), "wt")
+      expect_output(print(summary(fit, s = min(fit$lambda))), "wt")
       expect_gt(nrow(tidy(fit)), 1)
       withr::local_pdf(NULL)
       expect_silent(plot(fit))
@@ -27,6 +27,31 @@ for (file in dir(test_path("fixtures"), "^format-", full.names = TRUE)) {
     expect_equal(as.vector(again), unname(coef(lm(mpg ~ ., mtcars))))
   })
 }
+
+test_that("format 2 keeps its families, offsets and precision matrices", {
+  saved <- readRDS(test_path("fixtures", "format-2.rds"))
+  fits <- saved$fits
+  refitted <- function(fit) {
+    as.vector(coef(fit, s = 0, exact = TRUE, refit = TRUE, data = cars))
+  }
+  expect_equal(
+    refitted(fits$logistic),
+    unname(coef(glm(cbind(gear, carb) ~ wt + qsec, binomial, cars)))
+  )
+  expect_equal(
+    refitted(fits$poisson),
+    unname(coef(glm(carb ~ wt + hp + offset(log(gear)), poisson, cars)))
+  )
+  withr::local_pdf(NULL)
+  expect_silent(plot(fits$poisson, "delta"))
+  for (name in names(saved$clime)) {
+    fit <- saved$clime[[name]]
+    expect_equal(as.matrix(coef(fit, s = 0.4)), saved$precisions[[name]])
+    expect_equal(tidy(fit), saved$tables[[name]])
+    expect_output(print(fit), "lambda", ignore.case = TRUE)
+    expect_silent(plot(fit))
+  }
+})
 
 test_that("format 1 answers every method as a new fit does", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))$fits
