@@ -1,13 +1,10 @@
 //! How well the folds of a cross-validation predict the rows that they leave out.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
 use super::data::Data;
 use super::family::{Family, Training};
 use super::walker::{Model, Walker};
 use crate::error::Result;
+use crate::numeric::each_in_parallel;
 
 /// A loss by which predictions are judged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,22 +54,16 @@ fn misranked_share(rows: &mut [Prediction]) -> f64 {
     if misranked > 0.0 { misranked / (successes * failures) } else { 0.0 }
 }
 
-/// At each of `steps`, the held-out deviance and `measure`. `walkers` are the full path and its folds.
-pub(super) fn held_out_errors(
-    walkers: &[Walker<'_>],
-    steps: Range<usize>,
-    measure: Measure,
-) -> Result<Vec<[f64; 2]>> {
+/// The held-out deviance and `measure` of the models `at`. `walkers` are the full path and its folds.
+pub(super) fn held_out_errors(walkers: &[Walker<'_>], at: usize, measure: Measure) -> Result<[f64; 2]> {
     let full = walkers[0].training;
-    let paths: Vec<_> = walkers[1..].iter().map(|fold| (&fold.training.rows.weights, &fold.models)).collect();
-    let errors = |at: usize| {
-        paths.iter().try_fold([0.0; 2], |[deviance, own], (weights, models)| {
-            let mut rows = predictions(full, weights, &models[at])?;
-            let mut total = |measure: Measure| measure.total(full.settings.family, &mut rows);
-            Ok([deviance + total(Measure::Deviance), own + total(measure)])
-        })
-    };
-    steps.into_par_iter().map(errors).collect()
+    let folds: Vec<_> =
+        walkers[1..].iter().map(|fold| (&fold.training.rows.weights, &fold.models[at])).collect();
+    let errors = each_in_parallel(&folds, |&(weights, model)| {
+        let mut rows = predictions(full, weights, model)?;
+        Ok([Measure::Deviance, measure].map(|measure| measure.total(full.settings.family, &mut rows)))
+    })?;
+    Ok([0, 1].map(|kind| errors.iter().map(|fold| fold[kind]).sum()))
 }
 
 /// Only the design of the `full` path sees the rows that a fold with these `weights` leaves out, so the

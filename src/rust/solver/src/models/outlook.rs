@@ -12,6 +12,11 @@ const PATIENCE: f64 = 0.75;
 const MORE_FEATURES: usize = 25;
 /// High: n times the logarithm of the ratio of the errors, which is on the scale of AIC.
 const CLEAR_RISE: f64 = 30.0;
+/// So many more features have been no help at any lambda, and each step with them is dear. They need
+/// no patience,
+const MANY_MORE_FEATURES: usize = 100;
+/// and a lower rise.
+const MODEST_RISE: f64 = 20.0;
 /// The steps over which the growth of the models is measured.
 const RECENT_STEPS: usize = 5;
 /// Pivoting up to k nonzeros takes about this many times k^3 multiply-adds.
@@ -27,7 +32,6 @@ struct Point {
 /// The estimates of prediction error along a path.
 #[derive(Default)]
 pub(super) struct Outlook {
-    count: usize,
     last: Option<Point>,
     /// Where the deviance, and the user's measure, were least.
     best: Option<[Point; 2]>,
@@ -42,21 +46,16 @@ impl Outlook {
                 *best = point;
             }
         }
-        (self.count, self.last) = (self.count + 1, Some(points[0]));
+        self.last = Some(points[0]);
     }
 
     /// Whether the deviance on `n` rows has clearly risen, and the measure has not fallen for long.
     pub fn is_past_minimum(&self, n: f64) -> bool {
         let (Some(last), Some([best, own])) = (self.last, self.best) else { return false };
-        last.lambda <= PATIENCE * best.lambda.min(own.lambda)
-            && last.size >= best.size + MORE_FEATURES
-            && n * (last.error / best.error).ln() > CLEAR_RISE
-    }
-
-    /// A number of `lambdas`, above those recorded, with fewer than which the path cannot end.
-    pub fn earliest_end(&self, lambdas: &[f64]) -> usize {
-        let best = self.best.map_or(lambdas[0], |[best, own]| best.lambda.min(own.lambda));
-        lambdas.partition_point(|&lambda| lambda > PATIENCE * best).max(self.count) + 1
+        let rise = n * (last.error / best.error).ln();
+        let is_long = last.lambda <= PATIENCE * best.lambda.min(own.lambda);
+        (is_long && last.size >= best.size + MORE_FEATURES && rise > CLEAR_RISE)
+            || (last.size >= best.size.max(own.size) + MANY_MORE_FEATURES && rise > MODEST_RISE)
     }
 }
 

@@ -108,24 +108,24 @@ impl Regression<'_> {
 
     /// Walks the full path and its folds side by side, until the held-out errors say to stop.
     fn in_lockstep(&self, walkers: &mut [Walker<'_>]) -> Result<()> {
-        let (n, lambdas) = (walkers[0].training.rows.count() as f64, walkers[0].lambdas());
-        let (mut outlook, mut judged) = (Outlook::default(), 0);
-        let (count, ending) = 'path: loop {
-            let goal = outlook.earliest_end(&lambdas);
-            let shared: Vec<_> = walkers.iter_mut().map(Mutex::new).collect();
-            each_in_parallel(&shared, |walker| walker.lock().expect("one thread takes it").walk_to(goal))?;
-            let shortest = walkers.iter().min_by_key(|walker| walker.models.len()).expect("there are paths");
-            let reached = shortest.models.len();
-            for (at, errors) in (judged..).zip(held_out_errors(walkers, judged..reached, self.measure)?) {
-                outlook.record(lambdas[at], walkers[0].models[at].l1.0, errors);
-                if outlook.is_past_minimum(n) {
-                    break 'path (at + 1, Ending::PastMinimum);
-                }
+        let (n, mut outlook, mut count) = (walkers[0].training.rows.count() as f64, Outlook::default(), 0);
+        let ending = loop {
+            let is_over = |walker: &Walker<'_>| walker.ending.filter(|_| walker.models.len() == count);
+            if let Some(ending) = walkers.iter().find_map(is_over) {
+                break ending;
             }
-            judged = reached;
-            let mut level = walkers.iter().filter(|walker| walker.models.len() == reached);
-            if let Some(ending) = level.find_map(|walker| walker.ending) {
-                break (reached, ending);
+            let shared: Vec<_> = walkers.iter_mut().map(Mutex::new).collect();
+            each_in_parallel(&shared, |walker| {
+                walker.lock().expect("one thread takes it").walk_to(count + 1)
+            })?;
+            if walkers.iter().all(|walker| walker.models.len() > count) {
+                let model = &walkers[0].models[count];
+                let errors = held_out_errors(walkers, count, self.measure)?;
+                outlook.record(model.solution.instance.lambda, model.l1.0, errors);
+                count += 1;
+                if outlook.is_past_minimum(n) {
+                    break Ending::PastMinimum;
+                }
             }
         };
         walkers.iter_mut().for_each(|walker| walker.cut(count, ending));
