@@ -119,8 +119,8 @@ refuse_status <- function(outcome, names, algorithm) {
     memory = refuse_memory(outcome$bytes, outcome$what),
     separated = refuse(
       "No finite coefficients fit `y`: some predictors separate its classes, ",
-      "or its zeros from its other counts. Use a larger `lambda`, a positive ",
-      "`penalty.factor` for them, or `penalty = \"l1\"`."
+      "or its zeros from its other counts. They have a finite solution only ",
+      "with the l1 penalty, a `lambda` above 0 and a positive `penalty.factor`."
     ),
     threads = refuse("The system would not start threads. Lower `threads`."),
     unsupported = refuse(

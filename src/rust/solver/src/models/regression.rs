@@ -18,7 +18,7 @@ use super::walker::Walker;
 use crate::design::Storage;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numeric::each_in_parallel;
+use crate::numeric::{each_in_parallel, with_standby};
 use crate::program::Problem;
 
 /// A path and its folds.
@@ -41,14 +41,14 @@ impl Regression<'_> {
         let may_narrow =
             self.settings.recipe.method.algorithm.is_certified() && self.data.products().is_none();
         let occupied = if may_narrow { Occupied::of(storage, self.monitor)? } else { None };
-        let Some(occupied) = occupied else { return self.fit(&Local(storage)) };
+        let Some(occupied) = occupied else { return self.fit(&Local::new(storage, self.row_weights.len())) };
         let settings = &Settings {
             penalty_factors: self.settings.penalty_factors.as_deref().map(|factors| occupied.select(factors)),
             recipe: self.settings.recipe.clone(),
             grid: self.settings.grid.clone(),
             ..*self.settings
         };
-        occupied.widen(Regression { settings, ..*self }.fit(&Local(&occupied)))
+        occupied.widen(Regression { settings, ..*self }.fit(&Local::new(&occupied, self.row_weights.len())))
     }
 
     /// Fits all the paths, at the same lambdas. If the full path has no model, it may come back alone.
@@ -70,7 +70,8 @@ impl Regression<'_> {
 
     /// The full path, and then the folds on its lambdas. Each thread holds one path at a time.
     fn one_by_one(&self, source: &dyn Source) -> Result<Vec<Fit>> {
-        let mut fits = self.walk(source, 0..1, None, |walkers| self.alone(&mut walkers[0]))?;
+        let mut fits =
+            self.walk(source, 0..1, None, |walkers| with_standby(|| self.alone(&mut walkers[0])))?;
         let lambdas: Vec<f64> = fits[0].models.iter().map(|model| model.solution.instance.lambda).collect();
         let folds: Vec<usize> = (1..self.row_weights.len()).filter(|_| !lambdas.is_empty()).collect();
         let fold = |&path: &usize| {

@@ -1,8 +1,10 @@
 //! Where the columns of X are, and what each path makes of them.
 
+use std::sync::OnceLock;
+
 use super::data::Settings;
 use super::duplicates::leave_out_duplicates;
-use crate::design::{Design, Observations, Storage, Summary, View, measure};
+use crate::design::{Company, Design, Observations, SharedGram, Storage, Summary, View, measure};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::solvers::ppa::Placement;
@@ -45,7 +47,18 @@ pub trait Standardised: Send + Sync {
 }
 
 /// A matrix that this process can read.
-pub struct Local<'a>(pub &'a dyn Storage);
+pub struct Local<'a> {
+    storage: &'a dyn Storage,
+    n_paths: usize,
+    whole: OnceLock<SharedGram>,
+}
+
+impl<'a> Local<'a> {
+    /// For path 0 on all the rows, and then its folds: `n_paths` in all.
+    pub fn new(storage: &'a dyn Storage, n_paths: usize) -> Self {
+        Self { storage, n_paths, whole: OnceLock::new() }
+    }
+}
 
 struct LocalColumns<'a> {
     view: View<'a>,
@@ -54,11 +67,11 @@ struct LocalColumns<'a> {
 
 impl Source for Local<'_> {
     fn n_rows(&self) -> usize {
-        self.0.n_rows()
+        self.storage.n_rows()
     }
 
     fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>> {
-        let (storage, Order { rows, products, settings, monitor, .. }) = (self.0, order);
+        let (storage, Order { path, rows, products, settings, monitor }) = (self.storage, order);
         monitor.allow_doubles(
             "the summaries of the columns",
             DOUBLES_PER_FEATURE * storage.n_columns() as f64,
@@ -69,7 +82,12 @@ impl Source for Local<'_> {
             View::streaming(storage, rows, &summary.moments, &summary.scales, monitor)
                 .cross(features, vectors)
         })?;
-        let view = View::new(storage, rows, &summary.moments, &summary.scales, monitor)?;
+        let company = (self.n_paths > 1).then_some(Company { whole: &self.whole, n_paths: self.n_paths });
+        if path == 0 && company.is_some() {
+            self.whole.get_or_init(|| SharedGram::new(rows, &summary.moments));
+        }
+        let view =
+            View::streaming(storage, rows, &summary.moments, &summary.scales, monitor).for_one_path(company);
         Ok(Box::new(LocalColumns { view, summary }))
     }
 }
