@@ -28,6 +28,15 @@ fit_accuracy <- function(data, fit) {
   cbind(accuracy(data, path), converged = all(path$converged))
 }
 
+# The fit's own certificate, where plain R would take far longer than the fit.
+own_certificate <- function(fit) {
+  path <- path_of(fit)
+  data.frame(
+    infeasibility = max(path$infeasibility), gap = max(path$gap),
+    objective = NA, converged = all(path$converged)
+  )
+}
+
 # Sets `seconds`, the time of `run()`, against the faster of the two solvers
 # that "auto" chooses from. They are stopped once they cannot change the verdict
 # and have had ten seconds or the time of "auto".

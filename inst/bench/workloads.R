@@ -29,6 +29,21 @@ noisy_design <- function() {
   simulated("noisy", 200, 5000, rho = 0.5, sd = 2, beta = beta)
 }
 
+# Data as people have it: R^2 is near 0.5, so the default path runs on to
+# min(n, p) variables.
+ordinary_design <- function(n, p) {
+  set.seed(2)
+  beta <- replace(numeric(p), sample.int(p, 20), 0.5)
+  simulated(paste("ordinary", n, p), n, p, rho = 0.5, sd = 2.2, beta = beta)
+}
+
+text_design <- function(n = 5000, p = 20000) {
+  set.seed(1)
+  x <- Matrix::rsparsematrix(n, p, density = 0.005, rand.x = stats::rnorm)
+  signal <- x[, sample.int(p, 100)] %*% rep(2, 100)
+  list(x = x, y = as.vector(signal) + stats::rnorm(n))
+}
+
 # The training set of Golub et al. (1999), as the package SIS ships it.
 leukemia_data <- function(file = settings$leukemia) {
   found <- new.env()

@@ -35,5 +35,5 @@ list(
   },
   leukemia = function() against_glmnet(leukemia_data(), 1),
   noisy = function() against_glmnet(noisy_design(), 5),
-  dense1 = function() against_glmnet(dense_design(1), 20)
+  dense1 = function() against_glmnet(dense_design(1), 5)
 )

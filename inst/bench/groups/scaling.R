@@ -23,24 +23,25 @@ ten_times <- function(data) {
   )
 }
 
-default_grid_line <- function(data, limit = settings$limit) {
-  ours <- timed(function() ppads(data$x, data$y), limit = limit)
-  finished <- !is.null(ours$value)
+automatic_end_line <- function(data) {
+  run <- function(data) {
+    timed(function() ppads(data$x, data$y, lambda.min.ratio = "auto"))
+  }
+  ours <- run(data)
   target_line(
-    "time / base size, default grid", if (finished) ours$seconds else limit,
-    path_cost(sparse_design())$seconds, 12,
-    stopped = if (finished) "neither" else "ours",
-    quality = if (finished) fit_accuracy(data, ours$value)
+    "time / base size, automatic end", ours$seconds,
+    run(sparse_design())$seconds, 12,
+    quality = fit_accuracy(data, ours$value)
   )
 }
 
-two_threads <- function(data, fitter, ...) {
+two_threads <- function(data, fitter, ..., gain = 1.6) {
   runs <- lapply(1:2, function(threads) {
     control <- ppads_control(threads = threads)
-    timed(function() fitter(data$x, data$y, ..., control = control))
+    timed(function() fitter(data$x, data$y, ..., control = control), 6)
   })
   target_line(
-    "two threads / one", runs[[2]]$seconds, runs[[1]]$seconds, 1 / 1.6,
+    "two threads / one", runs[[2]]$seconds, runs[[1]]$seconds, 1 / gain,
     quality = fit_accuracy(data, runs[[2]]$value)
   )
 }
@@ -54,10 +55,13 @@ list(
   columns10 = function() ten_times(sparse_design(p = 100000)),
   rows10 = function() {
     data <- sparse_design(n = 10000)
-    rbind(ten_times(data), default_grid_line(data))
+    rbind(ten_times(data), automatic_end_line(data))
   },
   `threads-cv` = function() {
     two_threads(noisy_design(), cv.ppads, foldid = ten_folds(noisy_design()))
+  },
+  `threads-path` = function() {
+    two_threads(ordinary_design(1000, 10000), ppads, gain = 1.5)
   },
   `threads-restarted` = function() {
     data <- dense_design(1)

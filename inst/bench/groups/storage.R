@@ -25,14 +25,6 @@ sparse_lines <- function() {
   )
 }
 
-# The fit's own certificate: plain R would take far longer than the fit here.
-own_certificate <- function(fit) {
-  data.frame(
-    infeasibility = max(fit$infeasibility), gap = max(fit$gap), objective = NA,
-    converged = all(fit$converged)
-  )
-}
-
 # The paper's sparse design in a file. What `folder` holds of it is reused.
 file_design <- function(folder, n = 1000, p = 1000000, chunk = 10000) {
   descriptor <- file.path(folder, "design.desc")

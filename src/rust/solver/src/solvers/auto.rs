@@ -9,8 +9,8 @@ use crate::program::{Algorithm, Job, Method, Problem, Solution, Solver};
 
 /// About the iterations that one hard instance takes, times the root of the tolerance.
 const ITERATIONS: f64 = 25.0;
-/// Less work than this takes about a second, which is worth it for an exact answer.
-const ALWAYS_AFFORDABLE: f64 = 3e9;
+/// Less work than this takes a few seconds at most, which is worth it for an exact answer.
+const ALWAYS_AFFORDABLE: f64 = 1e10;
 
 pub struct Auto<'a> {
     problem: &'a Problem<'a>,

@@ -27,11 +27,19 @@ pub struct Track<'a> {
     pub lambda: f64,
     /// The pivots that earlier solutions have been charged with.
     pivots_charged: usize,
-    /// The work and pivots of the last step down the path.
-    step: (f64, usize),
+    step: Step,
     /// How often the point at `lambda` has failed its check.
     failures: usize,
     selection: Selection,
+}
+
+/// The last step down the path.
+#[derive(Default)]
+struct Step {
+    work: f64,
+    pivots: usize,
+    /// The gain in the model's size, averaged with those of the steps before.
+    growth: f64,
 }
 
 /// A point that awaits its check.
@@ -55,7 +63,7 @@ impl<'a> Track<'a> {
             lambda: problem.lambda_max,
             pivots_charged: 0,
             failures: 0,
-            step: (0.0, 0),
+            step: Step::default(),
             selection: Selection::default(),
         };
         match start {
@@ -84,10 +92,7 @@ impl<'a> Track<'a> {
     pub fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
         let mut work_limit = self.tableau.work + budget;
         loop {
-            let to_go =
-                waypoints(self.lambda, jobs[0].instance.lambda, self.tableau.problem().lambda_max) + 1;
-            let predicted =
-                if self.lambda == jobs[0].instance.lambda { 0.0 } else { to_go as f64 * self.step.0 };
+            let predicted = self.work_to(jobs[0].instance.lambda);
             if predicted > budget || self.tableau.work >= work_limit {
                 return Ok(Progress::TooCostly(Box::new(self.solution(&Instance::plain(self.lambda)))));
             }
@@ -104,6 +109,19 @@ impl<'a> Track<'a> {
         }
     }
 
+    /// A forecast of the work from here to `lambda`.
+    fn work_to(&self, lambda: f64) -> f64 {
+        if lambda == self.lambda {
+            return 0.0;
+        }
+        let (problem, size) = (self.tableau.problem(), self.tableau.size.max(1) as f64);
+        let steps = (waypoints(self.lambda, lambda, problem.lambda_max) + 1) as f64;
+        let n_rows = problem.design.factored().map_or(usize::MAX, |design| design.row_counts().1);
+        let last_size = (size + steps * self.step.growth).min(n_rows.min(problem.design.n_features()) as f64);
+        // Measured on the paper's dense design: the mean of the steps ahead grows by about this power.
+        steps * self.step.work * (last_size / size).max(1.0).powf(1.5)
+    }
+
     /// Pivots down the path for about the cost of the scan that must follow, or until a quarter of the
     /// spare members may be used up.
     fn run_ahead(
@@ -118,10 +136,10 @@ impl<'a> Track<'a> {
         let mut pending: Vec<Pending> = Vec::new();
         let mut done = 0;
         while done < jobs.len().min(MOST_PENDING) {
-            let before = (self.tableau.work, self.tableau.pivots);
+            let Tableau { work, pivots, size, .. } = self.tableau;
             // A point that has been mended once nearly always holds, and can share the next one's scan.
             if pending.len() > usize::from(self.failures == 1 && done == 1)
-                && (before.0 + self.step.0 > last_work || before.1 + self.step.1 > last_pivot)
+                && (work + self.step.work > last_work || pivots + self.step.pivots > last_pivot)
             {
                 break;
             }
@@ -129,9 +147,9 @@ impl<'a> Track<'a> {
             let is_waypoint = waypoints(self.lambda, job.lambda, problem.lambda_max) > 0;
             let lambda = if is_waypoint { STRIDE * self.lambda.min(problem.lambda_max) } else { job.lambda };
             let instance = Instance { lambda, ..job.clone() };
-            let pivots = max_pivots.map(|most| self.pivots_charged.saturating_add(most));
+            let pivot_limit = max_pivots.map(|most| self.pivots_charged.saturating_add(most));
             let last_sound = self.tableau.basis();
-            let cut_short = match self.solve(&instance, pivots, work_limit) {
+            let cut_short = match self.solve(&instance, pivot_limit, work_limit) {
                 // The points so far stand; the next call meets the error again.
                 Err(Error::Infeasible { .. }) if done > 0 => break,
                 outcome => outcome?,
@@ -141,7 +159,9 @@ impl<'a> Track<'a> {
                 self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
             }
             if instance.lambda != self.lambda {
-                self.step = (self.tableau.work - before.0, self.tableau.pivots - before.1);
+                let growth = 0.75 * self.step.growth + 0.25 * (self.tableau.size as f64 - size as f64);
+                self.step =
+                    Step { work: self.tableau.work - work, pivots: self.tableau.pivots - pivots, growth };
             }
             self.lambda = instance.lambda;
             if self.tableau.work >= work_limit {
