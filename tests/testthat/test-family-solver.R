@@ -134,6 +134,18 @@ for (family in c("binomial", "poisson")) {
     }
   })
 
+  test_that(named("the automatic end is just past the best model"), {
+    data <- curved_data(family, 2200, 300, seed = 15, level = -1)
+    train <- list(x = data$x[1:200, ], y = data$y[1:200], family = family)
+    fit <- fit_curved(train, lambda.min.ratio = "auto")
+    link <- predict(fit, data$x[-(1:200), ])
+    cumulant <- if (family == "binomial") log1p(exp(link)) else exp(link)
+    best <- which.min(colMeans(cumulant - data$y[-(1:200)] * link))
+    expect_identical(fit$stopped, "auto")
+    expect_lt(best, length(fit$lambda))
+    expect_lt(length(fit$lambda), best + 30)
+  })
+
   test_that(named("an outlying row does not overflow"), {
     skip_if_not_installed("Rglpk")
     data <- curved_data(family, 60, 5, seed = 8)

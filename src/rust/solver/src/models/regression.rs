@@ -89,9 +89,7 @@ impl Regression<'_> {
             walker.walk_to(at + 1)?;
             let Some(model) = walker.models.get(at) else { break };
             // SCAD and MCP fit noise better than their nonzeros admit, so the l1 model speaks for them.
-            let (size, deviance) = model.l1;
-            let df = (size + usize::from(settings.intercept)) as f64;
-            let error = settings.family.expected_deviance(deviance, df, n);
+            let (size, error) = model.l1;
             outlook.record(model.solution.instance.lambda, size, [error; 2]);
             match settings.grid {
                 Grid::Auto { .. } if outlook.is_past_minimum(n) => {

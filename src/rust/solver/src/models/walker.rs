@@ -25,7 +25,7 @@ pub struct Model {
     pub deviance: f64,
     /// The size of the coefficients, as delta multiplies it.
     pub delta_norm: f64,
-    /// The nonzeros and the deviance before any LLA step.
+    /// The nonzeros and the expected deviance before any LLA step.
     pub(super) l1: (usize, f64),
 }
 
@@ -94,7 +94,7 @@ impl<'a> Walker<'a> {
         let jobs = &self.jobs[self.models.len()..];
         let mut estimates = self.fitter.advance(jobs)?;
         let l1: Vec<_> =
-            estimates.iter().map(|first| (first.solution.primal.len(), first.deviance)).collect();
+            estimates.iter().map(|first| (first.solution.primal.len(), first.expected_deviance)).collect();
         take_lla_steps(self.fitter.as_mut(), problem, &settings.recipe, jobs, &mut estimates)?;
         for (estimate, l1) in estimates.into_iter().zip(l1) {
             if self.ending.is_none() {
@@ -106,7 +106,7 @@ impl<'a> Walker<'a> {
 
     /// Adds the next model, and says whether the path ends with it or before it.
     fn keep(&mut self, estimate: Estimate, l1: (usize, f64)) -> Result<Option<Ending>> {
-        let Estimate { mut solution, intercept, deviance, delta_norm } = estimate;
+        let Estimate { mut solution, intercept, deviance, delta_norm, .. } = estimate;
         let (summary, limit) = (self.training.columns.summary(), self.training.settings.max_nonzeros);
         if !self.is_fold && limit.is_some_and(|most| solution.primal.len() > most) {
             return Ok(Some(Ending::TooManyNonzeros));

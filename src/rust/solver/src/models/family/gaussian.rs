@@ -70,9 +70,13 @@ impl LeastSquares<'_> {
     }
 
     fn estimate(&self, solution: Solution) -> Result<Estimate> {
+        let (rows, deviance) = (self.training.rows, self.mean_square(&solution.primal)?);
+        let unused = 1.0 - (solution.primal.len() + usize::from(rows.intercept)) as f64 / rows.count() as f64;
         Ok(Estimate {
-            intercept: self.training.rows.mean,
-            deviance: self.mean_square(&solution.primal)?,
+            intercept: rows.mean,
+            deviance,
+            // Generalised cross-validation.
+            expected_deviance: if unused > 0.0 { deviance / unused.powi(2) } else { f64::INFINITY },
             delta_norm: self.training.problem.weighted_norm(Side::Dual, &solution.instance, &solution.primal),
             solution,
         })

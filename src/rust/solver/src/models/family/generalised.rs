@@ -6,7 +6,7 @@ use super::{Estimate, Family, Fitter, Training};
 use crate::error::{Error, Result};
 use crate::models::data::Data;
 use crate::program::{Algorithm, Job};
-use crate::solvers::sqp::{Likelihood, Sample, Sqp};
+use crate::solvers::sqp::{Answer, Likelihood, Sample, Sqp};
 
 impl<L: Likelihood + Copy + Debug + 'static> Family for L {
     fn mean(&self, predictor: f64) -> f64 {
@@ -43,8 +43,8 @@ impl Fitter for Sqp<'_> {
     }
 
     fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Estimate>> {
-        let answer = self.solve(&jobs[0].instance, jobs[0].stage)?;
-        let (intercept, deviance, delta_norm) = (answer.intercept, answer.deviance, answer.delta_norm);
-        Ok(vec![Estimate { solution: answer.solution, intercept, deviance, delta_norm }])
+        let Answer { solution, intercept, deviance, expected_deviance, delta_norm } =
+            self.solve(&jobs[0].instance, jobs[0].stage)?;
+        Ok(vec![Estimate { solution, intercept, deviance, expected_deviance, delta_norm }])
     }
 }

@@ -42,12 +42,6 @@ pub trait Family: Debug + Sync {
     /// Starts the solver of one path.
     fn start<'a>(&self, training: Training<'a>) -> Result<Box<dyn Fitter + 'a>>;
 
-    /// An estimate of the mean deviance on new rows, from that on the `n` rows which were fitted
-    /// with `df` parameters. The default is generalised cross-validation.
-    fn expected_deviance(&self, deviance: f64, df: f64, n: f64) -> f64 {
-        if df < n { deviance / (1.0 - df / n).powi(2) } else { f64::INFINITY }
-    }
-
     /// Whether a model that leaves hardly any deviance may still be bettered at a smaller lambda.
     /// If not, the coefficients are on their way to infinity.
     fn improves_when_saturated(&self) -> bool {
@@ -76,6 +70,8 @@ pub struct Estimate {
     pub intercept: f64,
     /// The weighted mean over the rows; NaN without y.
     pub deviance: f64,
+    /// An estimate of the same on new rows.
+    pub expected_deviance: f64,
     /// The size of the coefficients, as delta multiplies it.
     pub delta_norm: f64,
 }

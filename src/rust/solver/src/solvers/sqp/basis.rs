@@ -45,11 +45,11 @@ pub fn position(places: &[usize], place: usize) -> Option<usize> {
 
 impl Basis {
     /// Chooses the basic coefficients, and loosens any tight constraint that repeats the others.
-    pub fn new(set: &mut WorkingSet, variances: &[f64], monitor: &Monitor) -> Result<Self> {
+    pub fn new(set: &mut WorkingSet, variances: Vec<f64>, monitor: &Monitor) -> Result<Self> {
         let (support, tight) =
             (set.places(|member| member.sign != 0.0), set.places(|member| member.side != 0.0));
         monitor.allow_doubles("a block of X'X", support.len() as f64 * tight.len() as f64)?;
-        let gram = weighted_gram(&set.columns(&support), variances, &set.columns(&tight), monitor)?;
+        let gram = weighted_gram(&set.columns(&support), &variances, &set.columns(&tight), monitor)?;
         let found = invert_independent(gram.as_ref(), DEPENDENT * variances.iter().sum::<f64>(), monitor)?;
         for (_, &at) in tight.iter().enumerate().filter(|(l, _)| found.columns.binary_search(l).is_err()) {
             (set.members[at].side, set.members[at].multiplier) = (0.0, 0.0);
@@ -58,7 +58,7 @@ impl Basis {
             basic: found.rows.iter().map(|&r| support[r]).collect(),
             tight: found.columns.iter().map(|&l| tight[l]).collect(),
             inverse: found.inverse.row_iter().map(|row| row.iter().copied().collect()).collect(),
-            variances: variances.to_vec(),
+            variances,
         })
     }
 

@@ -3,7 +3,7 @@
 
 use super::basis::{Release, Stop};
 use super::products::{combine, cross, times};
-use super::subproblem::{Direction, SLACK, Subproblem};
+use super::subproblem::{Direction, OVERSHOOT, SLACK, Subproblem};
 use crate::error::Result;
 use crate::numeric::kernels::{add_scaled, dot, norm_1, norm_max};
 
@@ -40,8 +40,8 @@ impl Subproblem<'_> {
                     break;
                 }
             }
-            self.update_multipliers();
-            let Some(release) = self.best_release() else { return Ok(()) };
+            let noise = self.update_multipliers();
+            let Some(release) = self.best_release(noise) else { return Ok(()) };
             self.open_edge(&mut edges, release);
         }
         self.update_multipliers();
@@ -67,7 +67,8 @@ impl Subproblem<'_> {
         let costs: Vec<f64> = self.set.members.iter().map(|member| member.sign * member.weight).collect();
         let mut slopes = cross(&changes, &costs);
         add_scaled(&mut slopes, -1.0, &cross(&images, &self.pricing));
-        let (most_curvature, typical) = (norm_1(&self.curvatures), self.typical_weight());
+        let most_curvature = norm_1(&self.curvatures);
+        let least_slope = 0.1 * (SLACK * self.typical_weight() + self.set.price_noise(self.mean_variance));
 
         // Makes the edges conjugate one by one, which is Cholesky's method.
         let mut conjugates: Vec<(Vec<f64>, f64)> = Vec::new();
@@ -86,7 +87,7 @@ impl Subproblem<'_> {
             if curvature > flat {
                 add_scaled(&mut mix, -slope / curvature, &own);
                 conjugates.push((own, curvature));
-            } else if curvature < -flat || slope.abs() > 0.1 * SLACK * typical * size {
+            } else if curvature < -flat || slope.abs() > least_slope * size {
                 mix.fill(0.0);
                 add_scaled(&mut mix, -1f64.copysign(slope), &own);
                 best = f64::INFINITY;
@@ -161,8 +162,9 @@ impl Subproblem<'_> {
         }
     }
 
-    /// Makes the price of each basic coefficient equal to its cost.
-    fn update_multipliers(&mut self) {
+    /// Makes the price of each basic coefficient equal to its cost. Returns the error that a price may
+    /// be left with.
+    fn update_multipliers(&mut self) -> f64 {
         let prices = self.set.cross(&self.basis.basic, &self.pricing);
         let basic = self.basis.basic.iter().map(|&at| &self.set.members[at]);
         let rises: Vec<f64> =
@@ -176,10 +178,11 @@ impl Subproblem<'_> {
             .iter()
             .zip(change)
             .for_each(|(&at, change)| self.set.members[at].multiplier += change);
+        self.set.price_noise(self.mean_variance) + OVERSHOOT * norm_max(&rises)
     }
 
     /// What would lower the objective the fastest, if anything would.
-    fn best_release(&mut self) -> Option<Release> {
+    fn best_release(&mut self, noise: f64) -> Option<Release> {
         let outside = self.set.places(|member| member.sign == 0.0);
         let prices = self.set.cross(&outside, &self.pricing);
         outside.iter().zip(prices).for_each(|(&at, price)| self.set.members[at].price = price);
@@ -187,11 +190,11 @@ impl Subproblem<'_> {
         let (mut most, mut best) = (0.0, None);
         for (at, member) in self.set.members.iter().enumerate() {
             let excess = member.price.abs() - member.weight;
-            if member.sign == 0.0 && excess > most && excess > SLACK * member.weight.max(typical) {
+            if member.sign == 0.0 && excess > most && excess > SLACK * member.weight.max(typical) + noise {
                 (most, best) = (excess, Some(Release::Coefficient(at)));
             }
             let excess = -member.side * member.multiplier * self.mean_variance;
-            if self.bound(member) > 0.0 && excess > most && excess > SLACK * typical {
+            if self.bound(member) > 0.0 && excess > most && excess > SLACK * typical + noise {
                 (most, best) = (excess, Some(Release::Score(at)));
             }
         }

@@ -38,6 +38,8 @@ const MOST_TRACKS: usize = 3;
 const LONGEST_STEP: f64 = 0.7;
 /// Below this share of lambda_max, the level may fall to its goal at once.
 const LAST_LEVEL: f64 = 1e-5;
+/// An instance is given up once Newton's method has failed at this many of its levels.
+const MOST_FAILURES: usize = 3;
 
 /// The data that all lambdas share.
 struct CurvedProblem<'a> {
@@ -70,6 +72,8 @@ pub struct Answer {
     pub intercept: f64,
     /// The weighted mean over the rows.
     pub deviance: f64,
+    /// An estimate of the same on new rows.
+    pub expected_deviance: f64,
     /// The size of the coefficients, as delta multiplies it.
     pub delta_norm: f64,
 }
@@ -178,7 +182,7 @@ impl<'a> Sqp<'a> {
         newton.work = 0;
         newton.set.admit(*design, sample, instance.weight_factors.indices.iter().copied())?;
         let mut accuracy = (0.03 * self.tolerance).min(1e-7);
-        let mut retries = 0;
+        let (mut retries, mut failures) = (0, 0);
         loop {
             newton.set.weigh(factors, instance);
             let near_end = newton.level < LAST_LEVEL * self.problem.top;
@@ -187,7 +191,8 @@ impl<'a> Sqp<'a> {
             if outcome == Outcome::Separated {
                 return Err(Error::Separated);
             }
-            if !arrived && newton.work < self.most_work {
+            failures += usize::from(outcome == Outcome::Exhausted);
+            if !arrived && newton.work < self.most_work && failures < MOST_FAILURES {
                 let waypoint = Instance { lambda: floor, ..instance.clone() };
                 let verdict = self.check(newton, &waypoint, 0.0)?;
                 self.renew(newton, instance, &verdict, true)?;
@@ -196,8 +201,10 @@ impl<'a> Sqp<'a> {
             let verdict = self.check(newton, instance, self.delta)?;
             let certified = verdict.certificate.error() <= self.tolerance;
             let missed = self.renew(newton, instance, &verdict, certified)?;
-            if certified || newton.work >= self.most_work || (!missed && retries == 2) {
+            let is_hopeless = failures >= MOST_FAILURES || (!missed && retries == 2);
+            if certified || is_hopeless || newton.work >= self.most_work {
                 let (primal, dual) = newton.set.points();
+                let df = primal.len() + usize::from(sample.intercept);
                 let instance = Instance { lambda: verdict.level, ..instance.clone() };
                 let mut solution = Solution::new(&instance, primal, dual, Algorithm::Newton);
                 (solution.certificate, solution.iterations) = (verdict.certificate, newton.work);
@@ -205,6 +212,7 @@ impl<'a> Sqp<'a> {
                     solution,
                     intercept: newton.set.intercept(),
                     deviance: sample.deviance(&newton.predictors),
+                    expected_deviance: sample.expected_deviance(&newton.predictors, df),
                     delta_norm: verdict.delta_norm,
                 });
             }

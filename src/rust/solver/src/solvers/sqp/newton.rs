@@ -7,10 +7,14 @@ use super::subproblem::{SLACK, Subproblem};
 use super::working::WorkingSet;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numeric::kernels::max_of;
+use crate::numeric::kernels::{max_of, norm_1};
+use crate::tolerance::PRODUCT_ROUNDING;
 
-/// The longest half of a step, in the linear predictors: variances change by a factor of e at most.
-const RADIUS: f64 = 1.0;
+/// The longest half of a step in the linear predictors, by attempt. At 1, variances change by e.
+const RADII: [f64; 3] = [1.0, 0.3, 0.1];
+/// An attempt has gone astray once the scores miss by this many times the size of the response more
+/// than they did.
+const ASTRAY: f64 = 10.0;
 /// A basis serves until a predictor has moved this far, or a step fails to shrink the error by `CONTRACTION`.
 const DRIFT: f64 = 0.02;
 const CONTRACTION: f64 = 0.1;
@@ -20,8 +24,8 @@ const MOST_STEPS: usize = 300;
 /// still call for a step of `RUNAWAY`.
 const VANISHING: f64 = 1e-9;
 const RUNAWAY: f64 = 0.02;
-/// The rounding error of a score, relative to the response.
-const ROUNDING: f64 = 1e-14;
+/// A row's variance counts as at least this share of its residual.
+const LEAST_VARIANCE: f64 = 1e-6;
 /// A shorter step is rounding error.
 const STILL: f64 = 1e-13;
 
@@ -86,6 +90,7 @@ impl Newton {
         Self { set, basis, anchor, level: 0.0, predictors, rms_variance: 0.0, work: 0 }
     }
 
+    /// Iterates towards `goal`. If that goes astray, starts again with shorter steps.
     pub fn run(
         &mut self,
         sample: &Sample,
@@ -93,17 +98,41 @@ impl Newton {
         most_work: usize,
         monitor: &Monitor,
     ) -> Result<Outcome> {
-        let (mut radius, mut last, mut last_error) = (RADIUS, Step::default(), f64::INFINITY);
+        let (start, level) = (self.set.clone(), self.level);
+        for (attempt, radius) in RADII.into_iter().enumerate() {
+            if attempt > 0 {
+                *self = Self { level, work: self.work, ..Self::new(start.clone()) };
+            }
+            let outcome = self.attempt(sample, goal, radius, most_work, monitor)?;
+            if outcome != Outcome::Exhausted || self.work >= most_work {
+                return Ok(outcome);
+            }
+        }
+        Ok(Outcome::Exhausted)
+    }
+
+    fn attempt(
+        &mut self,
+        sample: &Sample,
+        goal: Goal,
+        radius: f64,
+        most_work: usize,
+        monitor: &Monitor,
+    ) -> Result<Outcome> {
+        let mut trust = Trust { restoration: radius, descent: radius };
+        let (mut last, mut last_error, mut least_miss) = (Step::default(), f64::INFINITY, f64::INFINITY);
         for _ in 0..MOST_STEPS {
             monitor.check()?;
             let (expansion, pricing) = self.evaluate(sample);
-            let noise = ROUNDING * (sample.size + expansion.rms_variance);
+            let noise = PRODUCT_ROUNDING * (sample.size + expansion.rms_variance);
             let errors = self.errors(goal, expansion.mean_variance, noise);
             if errors.overall <= goal.accuracy && last.restoration < RUNAWAY {
                 self.level = goal.level;
                 return Ok(Outcome::Converged);
             }
-            if self.work >= most_work || !errors.overall.is_finite() {
+            least_miss = least_miss.min(errors.miss);
+            let is_astray = errors.miss > least_miss + ASTRAY * sample.size || !errors.overall.is_finite();
+            if self.work >= most_work || is_astray {
                 break;
             }
             let drift = || {
@@ -112,9 +141,10 @@ impl Newton {
             let renew =
                 self.anchor.is_empty() || errors.overall > CONTRACTION * last_error || drift() > DRIFT;
             if renew {
-                self.basis = Basis::new(&mut self.set, &expansion.variances, monitor)?;
+                self.basis = Basis::new(&mut self.set, visible_variances(&expansion), monitor)?;
                 self.anchor.clone_from(&self.predictors);
             }
+            let mean_variance = norm_1(&self.basis.variances);
             let closing = (std::mem::replace(&mut self.level, goal.level) - goal.level).max(0.0);
             let mut subproblem = Subproblem {
                 leeway: self.set.members.iter().map(|member| closing * member.weight).collect(),
@@ -125,13 +155,13 @@ impl Newton {
                 curvatures: pricing.iter().zip(&expansion.skews).map(|(entry, skew)| -entry * skew).collect(),
                 pricing,
                 caution: &expansion.caution,
-                mean_variance: expansion.mean_variance,
+                mean_variance,
                 noise,
                 moved: vec![0.0; sample.len()],
                 pivots: 0,
                 monitor,
             };
-            let step = take_step(&mut subproblem, &last, &mut radius)?;
+            let step = trust.step(&mut subproblem, &last, renew)?;
             let pivots = subproblem.pivots;
             self.work += 1 + pivots;
             self.align_signs(goal.level);
@@ -145,7 +175,7 @@ impl Newton {
                 self.evaluate(sample);
                 return Ok(Outcome::Converged);
             }
-            (last, last_error) = (Step { renewed: renew, ..step }, errors.overall);
+            (last, last_error) = (step, errors.overall);
         }
         self.evaluate(sample);
         Ok(Outcome::Exhausted)
@@ -174,8 +204,7 @@ impl Newton {
         let members = &self.set.members;
         let heaviest = members.iter().map(|member| member.sign.abs() * member.weight).fold(0.0, f64::max);
         let objective = self.set.norm(|member| member.coefficient);
-        let price_noise =
-            ROUNDING * mean_variance * members.iter().map(|member| member.multiplier.abs()).sum::<f64>();
+        let price_noise = self.set.price_noise(mean_variance);
         let (mut worst_miss, mut overall, mut gap) = (0.0, 0.0, 0.0);
         for member in members {
             let bound = goal.level * member.weight;
@@ -219,29 +248,45 @@ impl Newton {
     }
 }
 
-/// Restores the constraints, which shows what the `last` descent really gained, and descends again
-/// within a `radius` that follows that gain.
-fn take_step(subproblem: &mut Subproblem<'_>, last: &Step, radius: &mut f64) -> Result<Step> {
-    let restored = subproblem.restore(RADIUS)?;
-    let (restoration, value) = (subproblem.distance(&vec![0.0; subproblem.moved.len()]), subproblem.value());
-    // An older basis blurs the gain of a short descent.
-    let is_telling = last.renewed || last.descent > DRIFT;
-    if is_telling && last.descent > 0.5 * last.restoration && last.gain > 1e-12 * value.abs() {
-        let share = if restored && last.restored { (last.value - value) / last.gain } else { 0.0 };
-        if share < 0.1 && last.restored {
-            *radius = 0.3 * last.descent;
-        } else if share > 0.5 {
-            *radius = RADIUS.min(2.0 * *radius);
+/// A row can be fitted so badly that its variance is lost in rounding error, though its residual
+/// is not. No step could then find the way back.
+fn visible_variances(expansion: &Expansion) -> Vec<f64> {
+    let rows = expansion.variances.iter().zip(&expansion.residuals);
+    rows.map(|(variance, residual)| variance.max(LEAST_VARIANCE * residual.abs())).collect()
+}
+
+/// The longest steps that are trusted.
+struct Trust {
+    restoration: f64,
+    descent: f64,
+}
+
+impl Trust {
+    /// Restores the constraints, which shows what the `last` descent really gained, and descends
+    /// again within a radius that follows that gain.
+    fn step(&mut self, subproblem: &mut Subproblem<'_>, last: &Step, renewed: bool) -> Result<Step> {
+        let restored = subproblem.restore(self.restoration)?;
+        let restoration = subproblem.distance(&vec![0.0; subproblem.moved.len()]);
+        let value = subproblem.value();
+        // An older basis blurs the gain of a short descent, and so does a longer restoration.
+        let is_telling = (last.renewed || last.descent > DRIFT) && last.descent > 0.5 * last.restoration;
+        if last.restored && is_telling && last.gain > 1e-12 * value.abs() {
+            let share = if restored { (last.value - value) / last.gain } else { 0.0 };
+            if share < 0.1 {
+                self.descent = 0.3 * last.descent;
+            } else if share > 0.5 {
+                self.descent = self.restoration.min(2.0 * self.descent);
+            }
         }
+        // Far from the constraints, a descent must not undo the approach, nor curvature feed on itself.
+        let mut radius = self.descent;
+        if !restored {
+            subproblem.recentre();
+            radius = radius.min(0.3 * self.restoration);
+        }
+        let origin = subproblem.moved.clone();
+        subproblem.descend(radius)?;
+        let (descent, gain) = (subproblem.distance(&origin), value - subproblem.value());
+        Ok(Step { renewed, restored, restoration, descent, value, gain })
     }
-    let origin = subproblem.moved.clone();
-    subproblem.descend(*radius)?;
-    Ok(Step {
-        renewed: false,
-        restored,
-        restoration,
-        descent: subproblem.distance(&origin),
-        value,
-        gain: value - subproblem.value(),
-    })
 }

@@ -3,7 +3,7 @@
 
 use super::basis::{Release, Stop};
 use super::products::{combine, times};
-use super::subproblem::Subproblem;
+use super::subproblem::{SLACK, Subproblem};
 use crate::error::Result;
 use crate::numeric::kernels::{add_scaled, norm_max};
 
@@ -32,7 +32,9 @@ impl Subproblem<'_> {
         for (leeway, member) in self.leeway.iter_mut().zip(&self.set.members) {
             *leeway = leeway.max(HEAD_START * (member.score.abs() - self.level * member.weight));
         }
-        while self.pivots < self.most_pivots {
+        // More pivots in one place than there are members can only be a cycle.
+        let mut idle = 0;
+        while self.pivots < self.most_pivots && idle <= 2 * self.leeway.len() {
             self.monitor.check()?;
             let tight = self.basis.tight.iter().map(|&at| &self.set.members[at]);
             let falls: Vec<f64> =
@@ -47,6 +49,7 @@ impl Subproblem<'_> {
                 .iter_mut()
                 .filter(|leeway| leeway.is_finite())
                 .for_each(|leeway| *leeway *= 1.0 - length);
+            idle = if length > SLACK { 0 } else { idle + 1 };
             match stop {
                 Some(stop) => self.make_room(stop),
                 None => return Ok(reach == 1.0),

@@ -6,6 +6,9 @@ use crate::design::{Factored, Observations};
 use crate::error::{Error, Result};
 use crate::numeric::kernels::{dot, sum_of};
 
+/// If the leverages do not reach the degrees of freedom by then, the model is as good as saturated.
+const MOST_LEVERAGE_STEPS: usize = 50;
+
 /// A likelihood with its canonical link, as a function of one row's linear predictor.
 pub trait Likelihood: Send + Sync {
     fn link(&self, mean: f64) -> f64;
@@ -52,7 +55,7 @@ pub struct Sample {
     weights: Vec<f64>,
     inverse_roots: Vec<f64>,
     response: Vec<f64>,
-    /// Its weighted root mean square.
+    /// Its weighted root mean square, or 1 if that is zero.
     pub size: f64,
     pub offset: Vec<f64>,
     pub intercept: bool,
@@ -71,13 +74,14 @@ impl Sample {
         let weights = &rows.weights;
         let places: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
         let kept = |values: &[f64]| places.iter().map(|&i| values[i]).collect::<Vec<f64>>();
+        let size = sum_of([&kept(weights), &kept(response)], |[weight, y]| weight * y * y).sqrt();
         Self {
             likelihood,
             n_rows: weights.len(),
             weights: kept(weights),
             inverse_roots: places.iter().map(|&i| weights[i].sqrt().recip()).collect(),
             response: kept(response),
-            size: sum_of([&kept(weights), &kept(response)], |[weight, y]| weight * y * y).sqrt(),
+            size: if size > 0.0 { size } else { 1.0 },
             offset: offset.map_or_else(|| vec![0.0; places.len()], kept),
             intercept: rows.intercept,
             target: places.iter().map(|&i| weights[i] * rows.response[i]).collect(),
@@ -135,6 +139,27 @@ impl Sample {
     pub fn deviance(&self, predictors: &[f64]) -> f64 {
         let rows = self.weights.iter().zip(&self.response).zip(predictors);
         rows.map(|((weight, &y), &predictor)| weight * self.likelihood.deviance(y, predictor)).sum()
+    }
+
+    /// An estimate of the mean deviance on new rows, for a fit with `df` parameters.
+    ///
+    /// Leaving a row out moves its predictor against its residual, by x'H^-1 x times that. This
+    /// takes the one value for all rows with which their leverages add up to `df`. In the linear
+    /// model, that is generalised cross-validation.
+    pub fn expected_deviance(&self, predictors: &[f64], df: usize) -> f64 {
+        let Expansion { residuals, variances, .. } = self.expand(predictors);
+        let mut spread = 0.0;
+        // The sum is concave, so Newton's method climbs to the root from below.
+        for _ in 0..MOST_LEVERAGE_STEPS {
+            let leverages = sum_of([&variances], |[v]| v * spread / (1.0 + v * spread));
+            if leverages >= (1.0 - 1e-6) * df as f64 && df < self.len() {
+                let left_out: Vec<f64> =
+                    predictors.iter().zip(residuals).map(|(x, r)| x - spread * r).collect();
+                return self.deviance(&left_out);
+            }
+            spread += (df as f64 - leverages) / sum_of([&variances], |[v]| v / (1.0 + v * spread).powi(2));
+        }
+        f64::INFINITY
     }
 
     /// The intercept of the model that has nothing else, by bisection.

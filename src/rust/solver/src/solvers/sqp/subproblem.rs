@@ -9,6 +9,8 @@ use crate::numeric::kernels::{add_scaled, max_of, sum_of};
 
 /// A score or a price may pass its bound by this share, so that rounding error causes no pivots.
 pub const SLACK: f64 = 1e-10;
+/// It may also pass it by this share of the largest move of any: the next step takes that back.
+pub const OVERSHOOT: f64 = 1e-5;
 
 /// A direction of the coefficients.
 #[derive(Clone)]
@@ -102,6 +104,7 @@ impl Subproblem<'_> {
         closing: f64,
     ) -> (f64, Option<Stop>) {
         let size = max_of([&direction.coefficients], |[rate]| rate.abs());
+        let passable = OVERSHOOT * max_of([rates], |[rate]| rate.abs());
         let (mut shortest, mut steepest, mut stop) = (length, 0.0, None);
         let mut consider = |room: f64, rate: f64, negligible: f64, candidate: Stop| {
             let ratio = room.max(0.0) / rate;
@@ -119,7 +122,7 @@ impl Subproblem<'_> {
                 for side in [1.0, -1.0] {
                     let (room, rate) =
                         (bound + leeway - side * member.score, side * rates[at] + closing * leeway);
-                    if rate * length > room + SLACK * bound + self.noise {
+                    if (rate - passable) * length > room + SLACK * bound + self.noise {
                         consider(room, rate, 0.01 * SLACK * size * self.mean_variance, Stop::Bound(at, side));
                     }
                 }
@@ -135,6 +138,12 @@ impl Subproblem<'_> {
         }
         add_scaled(&mut self.moved, length, &direction.predictors);
         add_scaled(&mut self.pricing, -length, &times(&self.curvatures, &direction.predictors));
+    }
+
+    /// Takes the point reached as the centre of the quadratic model.
+    pub fn recentre(&mut self) {
+        add_scaled(&mut self.pricing, 1.0, &times(&self.curvatures, &self.moved));
+        self.moved.fill(0.0);
     }
 
     /// Records that `stop` has been reached.

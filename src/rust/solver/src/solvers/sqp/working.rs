@@ -9,6 +9,7 @@ use crate::design::Factored;
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::program::Instance;
+use crate::tolerance::PRODUCT_ROUNDING;
 
 /// A feature or the intercept, on the scale where its column has a mean square of 1.
 #[derive(Clone, Default)]
@@ -124,6 +125,13 @@ impl WorkingSet {
     /// The weighted l1 norm of the coefficients or the multipliers.
     pub fn norm(&self, value: impl Fn(&Member) -> f64) -> f64 {
         self.members.iter().map(|member| member.weight * value(member).abs()).sum()
+    }
+
+    /// The rounding error of a price.
+    pub fn price_noise(&self, mean_variance: f64) -> f64 {
+        PRODUCT_ROUNDING
+            * mean_variance
+            * self.members.iter().map(|member| member.multiplier.abs()).sum::<f64>()
     }
 
     /// The features' b and u, on the design's scale.
