@@ -131,14 +131,11 @@ coded_matrix <- function(coding, variables, n, arg) {
   frame <- structure(as_frame(variables[in_terms], n), terms = coding$terms)
   coded <- stats::model.matrix(coding$terms, frame)
   term <- attr(coded, "assign")
-  coded <- coded[, term > 0L, drop = FALSE]
   rownames(coded) <- NULL
-  if (all(in_terms)) {
-    return(coded)
-  }
-  direct <- direct_matrix(variables[!in_terms], n, arg)
-  order <- column_order(coding, variables[!in_terms], term[term > 0L])
-  cbind(direct, coded)[, order, drop = FALSE]
+  direct <- variables[!in_terms]
+  order <- column_order(coding, direct, term)
+  if (length(direct)) coded <- cbind(coded, direct_matrix(direct, n, arg))
+  coded[, order, drop = FALSE]
 }
 
 #' Make each variable a factor or plain numbers, as it was in the fit
@@ -179,22 +176,29 @@ direct_matrix <- function(columns, n, arg) {
   columns_matrix(stats::setNames(columns, labels), n, arg)
 }
 
-#' The order of `lm()` for the direct columns followed by those of the terms
+#' Put the columns of `.` first, and then the other terms by their degree
+#'
+#' Scripts give `penalty.factor` and `blocks` by position, so this order must
+#' never change.
 #'
 #' @param coding A list, as in `model_data()`.
-#' @param columns A list: the direct columns, from `as_known_variables()`.
-#' @param term An integer vector: the term of each other column.
+#' @param direct A list: the direct columns, from `as_known_variables()`.
+#' @param term An integer vector: the `assign` of `model.matrix()`.
+#' @return Positions among the columns of the terms followed by the direct ones,
+#'   without that of the intercept.
 #' @noRd
-column_order <- function(coding, columns, term) {
-  widths <- vapply(columns, function(column) {
+column_order <- function(coding, direct, term) {
+  widths <- vapply(direct, function(column) {
     NCOL(if (is.factor(column)) attr(column, "contrasts") else column)
   }, 1L)
   # Term labels have backticks around names that are not syntactic.
   named <- setdiff(coding$dot, coding$direct)
   written <- vapply(lapply(named, as.name), deparse, "", backtick = TRUE)
   place <- match(named[match(labels(coding$terms), written)], coding$dot)
-  place[seq_len(coding$leading)] <- 0L
-  order(c(rep(match(coding$direct, coding$dot), widths), place[term]))
+  others <- is.na(place)
+  place[others] <- length(coding$dot) + attr(coding$terms, "order")[others]
+  direct_place <- rep(match(coding$direct, coding$dot), widths)
+  order(c(c(NA, place)[term + 1L], direct_place), na.last = NA)
 }
 
 #' Refuse a coding that would not fit in memory

@@ -2,7 +2,7 @@
 # over them. So when `+ .`, or a plain sum, brings in very many columns, these
 # "direct" columns go around it. So do those whose names it would have to quote.
 
-max_narrow_columns <- 500L
+max_narrow_columns <- 100L
 max_dot_columns <- 2000L
 max_dot_terms <- 50000L
 
@@ -18,16 +18,14 @@ is_sum_of <- function(side, names) {
     !"." %in% added
 }
 
-#' The direct columns of `.`, once the rest is known to be feasible
+#' The columns that only `+ .` brings in, once the rest is known to be feasible
 #'
 #' @param side A language object.
 #' @param dot A character vector: the names that `.` stands for.
 #' @noRd
-direct_columns <- function(side, dot) {
-  if (!is.null(before_added_dot(side))) {
-    added <- setdiff(dot, all.vars(side))
-    wide <- length(added) > max_narrow_columns
-    return(if (wide) added else added[!is_plain_name(added)])
+added_columns <- function(side, dot) {
+  if (has_added_dot(side)) {
+    return(setdiff(dot, all.vars(side)))
   }
   too_many <- length(dot) > 0L && (
     count_terms(side, length(dot)) > max_dot_terms ||
@@ -43,6 +41,24 @@ direct_columns <- function(side, dot) {
   character()
 }
 
+#' Choose the direct columns
+#'
+#' @param added A named list: the columns that only `+ .` brings in.
+#' @param intercept A flag.
+#' @noRd
+direct_columns <- function(added, intercept) {
+  direct <- names(added)
+  if (!intercept) {
+    # The first factor then keeps all its levels, which model.matrix() sees to.
+    has_levels <- function(column) {
+      is_categorical(column) && nrow(level_contrasts(column)) > 1L
+    }
+    direct <- setdiff(direct, direct[Position(has_levels, added)])
+  }
+  wide <- length(added) > max_narrow_columns
+  as.character(if (wide) direct else direct[!is_plain_name(direct)])
+}
+
 #' Whether names are syntactic in every locale
 #'
 #' @param names A character vector.
@@ -52,33 +68,21 @@ is_plain_name <- function(names) {
   replace(plain, plain, make.names(names[plain]) == names[plain])
 }
 
-#' What stands before the only `.` of a formula, if that is a term of its own
+#' Whether the only `.` on a formula's right side is a term of its own
 #'
-#' @param side A language object: the formula's right side.
-#' @return A language object, 1 for nothing, or `NULL` if there is no such `.`.
+#' @param side A language object.
 #' @noRd
-before_added_dot <- function(side) {
+has_added_dot <- function(side) {
   if (sum(all.names(side) == ".") != 1L) {
-    return(NULL)
+    return(FALSE)
   }
   while (length(side) == 3L && operator(side) %in% c("+", "-")) {
     if (operator(side) == "+" && identical(side[[3L]], quote(.))) {
-      return(side[[2L]])
+      return(TRUE)
     }
     side <- side[[2L]]
   }
-  if (identical(side, quote(.))) 1
-}
-
-#' The number of terms that `lm()` would put before those of an added `.`
-#'
-#' @param side A language object: the formula's right side.
-#' @param terms A terms object.
-#' @noRd
-count_leading_terms <- function(side, terms) {
-  before <- stats::terms(eval(call("~", before_added_dot(side))))
-  main_effects <- labels(terms)[attr(terms, "order") == 1L]
-  sum(main_effects %in% labels(before))
+  identical(side, quote(.))
 }
 
 #' @param expression Any part of a formula.

@@ -1,9 +1,13 @@
 #' @section Formulas:
 #' Factors, interactions, transformations, dates and `offset()` terms are coded
 #' as in [lm()], and `- 1` removes the intercept. `y ~ .` works for any number
-#' of columns. `penalty.factor` and `blocks` refer to the coded columns, which
-#' come in the order of `lm()`. For the binomial family, the response may be
+#' of columns. For the binomial family, the response may be
 #' `cbind(successes, failures)`.
+#'
+#' `penalty.factor` and `blocks` refer to the coded columns, which name the rows
+#' of `coef()`. The columns that `.` stands for come first, in the order of
+#' `data`, wherever the `.` is written: `y ~ log(a) + .` ends with `log(a)`. All
+#' other terms follow in the order of `lm()`.
 #'
 #' `weights`, `offset`, `subset` and `foldid` are looked for among the columns
 #' of `data`, and then where you wrote them. `predict()` computes an offset from

@@ -2,15 +2,13 @@
 
 #' Bring the `coding` of a saved fit up to date
 #'
-#' Format 1 put the columns of `.` before all other terms.
-#'
 #' @param coding The `coding` of a fit of any format, or `NULL`.
 #' @noRd
 current_coding <- function(coding) {
   if (is.null(coding) || !is.null(coding$detached)) {
     return(coding)
   }
-  c(coding, list(leading = 0L, times = list(), detached = FALSE))
+  c(coding, list(times = list(), detached = FALSE))
 }
 
 #' The predictors `x` and the `offset` of new data

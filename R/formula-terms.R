@@ -5,12 +5,11 @@
 #' @param formula A formula with a response.
 #' @param columns A list: the columns of the data.
 #' @param intercept `NULL`, or a flag that the user gave.
-#' @return A list: the `formula`, its `terms`, and the names of the `direct`
-#'   columns, which `terms` leaves out. If there are any, `dot` has all the
-#'   names that `.` stands for, and `leading` counts the terms before them.
+#' @return A list: the `formula`; its `terms`; `dot`, the names that `.` or a
+#'   plain sum stands for; and `direct`, those of them that `terms` leaves out.
 #' @noRd
 read_formula <- function(formula, columns, intercept) {
-  dot <- setdiff(names(columns), all.vars(formula[[2L]]))
+  dot <- setdiff(as.character(names(columns)), all.vars(formula[[2L]]))
   short <- formula
   if (is_sum_of(formula[[3L]], dot)) {
     dot <- all.vars(formula[[3L]])
@@ -22,24 +21,16 @@ read_formula <- function(formula, columns, intercept) {
     refuse("A formula with `.` needs `data`.")
   }
   check_variable_names(names(columns), c(all.vars(formula), dot))
-  direct <- direct_columns(short[[3L]], dot)
-  terms <- dot_terms(short, setdiff(dot, direct))
+  added <- added_columns(short[[3L]], dot)
+  terms <- dot_terms(short, setdiff(dot, added))
   short <- without_response_term(short, terms)
   intercept <- check_formula_intercept(intercept, terms)
-  if (!intercept) {
-    # The first factor then keeps all its levels, which model.matrix() sees to.
-    first <- Position(is_categorical, columns[direct], nomatch = 0L)
-    direct <- setdiff(direct, direct[first])
-  }
+  direct <- direct_columns(columns[added], intercept)
   terms <- dot_terms(short, setdiff(dot, direct))
   check_variables_exist(terms, names(columns))
   attr(terms, "intercept") <- as.integer(intercept)
-  if (length(direct) == 0L) {
-    return(list(formula = formula(terms), terms = terms, direct = direct))
-  }
   list(
-    formula = formula, terms = terms, direct = direct, dot = dot,
-    leading = count_leading_terms(short[[3L]], terms)
+    formula = stats::formula(formula), terms = terms, dot = dot, direct = direct
   )
 }
 

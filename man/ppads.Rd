@@ -284,9 +284,13 @@ raise \code{hbic.constant}, set a \code{threshold}, or cross-validate.
 
 Factors, interactions, transformations, dates and \code{offset()} terms are coded
 as in \code{\link[=lm]{lm()}}, and \code{- 1} removes the intercept. \code{y ~ .} works for any number
-of columns. \code{penalty.factor} and \code{blocks} refer to the coded columns, which
-come in the order of \code{lm()}. For the binomial family, the response may be
+of columns. For the binomial family, the response may be
 \code{cbind(successes, failures)}.
+
+\code{penalty.factor} and \code{blocks} refer to the coded columns, which name the rows
+of \code{coef()}. The columns that \code{.} stands for come first, in the order of
+\code{data}, wherever the \code{.} is written: \code{y ~ log(a) + .} ends with \code{log(a)}. All
+other terms follow in the order of \code{lm()}.
 
 \code{weights}, \code{offset}, \code{subset} and \code{foldid} are looked for among the columns
 of \code{data}, and then where you wrote them. \code{predict()} computes an offset from

@@ -1,10 +1,14 @@
-# Expects the coefficients of `reference`, in its order, and its predictions.
+# Expects the coefficients of `reference`, by name, and its predictions.
 expect_as_reference <- function(fit, reference, newdata, tolerance = 1e-6) {
   coefficients <- coef(fit, s = 0)[, 1]
   if (!"(Intercept)" %in% names(coef(reference))) {
     coefficients <- coefficients[-1]
   }
-  testthat::expect_equal(coefficients, coef(reference), tolerance = tolerance)
+  by_name <- function(values) values[order(names(values))]
+  testthat::expect_equal(
+    by_name(coefficients), by_name(coef(reference)),
+    tolerance = tolerance
+  )
   testthat::expect_equal(
     unname(predict(fit, newdata, s = 0, type = "response")[, 1]),
     unname(predict(reference, newdata, type = "response")),
