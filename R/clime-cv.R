@@ -66,7 +66,8 @@
 #' head(tidy(stable))
 #' plot(stable, type = "graph")
 #' @export
-cv.ppads_clime <- function(x, ..., nfolds = 5, foldid = NULL,
+cv.ppads_clime <- function(x, ..., # nolint: object_name_linter.
+                           nfolds = 5, foldid = NULL,
                            type.measure = c("likelihood", "trace", "stars"),
                            subsamples = 20, instability = 0.05,
                            control = ppads_control()) {

@@ -83,7 +83,7 @@ plot_edge_counts <- function(fit, parameters) {
   ), parameters)
   if (!all(definite)) {
     graphics::legend(
-      "topleft", "Not positive definite",
+      "bottomright", "Not positive definite",
       pch = 1, col = accent, bty = "n"
     )
   }
@@ -106,7 +106,8 @@ plot_graph <- function(fit, edges, label, parameters) {
     NA, NA,
     xlim = c(0, 1), ylim = c(0, 1.02), axes = FALSE, xlab = "", ylab = ""
   ), parameters[!is_style])
-  graphics::mtext(graph_caption(nrow(edges), p - length(nodes)), 1L, 0.5)
+  caption <- graph_caption(nrow(edges), p - length(nodes))
+  graphics::title(xlab = caption, line = 0.5)
   if (length(nodes) == 0L) {
     return(invisible())
   }
@@ -114,7 +115,7 @@ plot_graph <- function(fit, edges, label, parameters) {
   strength <- strength / max(strength, 1e-8, na.rm = TRUE)
   strength[is.na(strength)] <- 0
   hue <- ifelse(edges$estimate < 0, "#2166AC", accent)
-  opacity <- sprintf("%02X", round(70 + 185 * strength))
+  opacity <- sprintf("%02X", round(100 + 155 * strength))
   graphics::segments(
     at[from, 1L], at[from, 2L], at[to, 1L], at[to, 2L],
     col = paste0(hue, opacity), lwd = 0.6 + 3 * strength

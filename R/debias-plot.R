@@ -39,7 +39,8 @@ plot.ppads_intervals <- function(x, ..., top = 20) {
     xlim = range(0, shown$conf.low, shown$conf.high),
     ylim = c(0.5, max(at) + 0.5), yaxt = "n", xlab = title, ylab = ""
   ), list(...))
-  graphics::mtext(labels, 2L, 0.5, at = at, las = 1L, cex = 0.8)
+  size <- 0.8 * graphics::par("cex")
+  graphics::mtext(labels, 2L, 0.5, at = at, las = 1L, cex = size)
   graphics::abline(v = 0, lty = 3L)
   marked <- if (length(level)) shown$p.adjusted <= 1 - level else FALSE
   colour <- ifelse(marked, accent, "grey35")

@@ -210,7 +210,8 @@ plain_losses <- function(x, foldid, lambda, loss) {
     training <- x[foldid != fold, ]
     fit <- ppads_clime(training, lambda)
     held <- sweep(x[foldid == fold, ], 2, colMeans(training))
-    sapply(lambda, function(s) loss(dense_coef(fit, s), crossprod(held) / nrow(held)))
+    held <- crossprod(held) / nrow(held)
+    sapply(lambda, function(s) loss(dense_coef(fit, s), held))
   })
   drop(losses %*% table(foldid)) / length(foldid)
 }
@@ -284,7 +285,8 @@ test_that("StARS has the instability of plain R, and stops at its limit", {
   rows <- withr::with_seed(1, replicate(6, sample.int(60, 48)))
   fits <- apply(rows, 2, function(kept) ppads_clime(x[kept, ], lambda))
   instability <- sapply(lambda, function(s) {
-    share <- Reduce(`+`, lapply(fits, function(fit) dense_coef(fit, s) != 0)) / 6
+    graphs <- lapply(fits, function(fit) dense_coef(fit, s) != 0)
+    share <- Reduce(`+`, graphs) / 6
     mean((2 * share * (1 - share))[upper.tri(share)])
   })
   cv <- stars(lambda)

@@ -193,3 +193,56 @@ test_that("the plot draws the rows that it is given", {
   expect_error(plot(intervals[0, ]), "no interval")
   expect_error(plot(intervals[1:2]), "lacks the column")
 })
+
+family_data <- function(family, n, p) {
+  data <- debias_data(n, p)
+  eta <- drop(scale(data$x[, 1:3]) %*% c(0.8, -0.6, 0.4))
+  withr::with_seed(2, {
+    offset <- runif(n, -0.5, 0.5)
+    y <- switch(family,
+      binomial = rbinom(n, 1, plogis(eta + offset)),
+      poisson = rpois(n, exp(eta + offset))
+    )
+    list(x = data$x, y = y, offset = offset, weights = sample(0:3, n, TRUE))
+  })
+}
+
+for (family in c("binomial", "poisson")) {
+  test_that(paste("both lambdas at 0 give glm()'s table:", family), {
+    data <- family_data(family, 120, 5)
+    reference <- glm(
+      y ~ x, family, data,
+      weights = weights, offset = offset, control = list(epsilon = 1e-14)
+    )
+    fit <- do.call(ppads, c(data, family = family, nlambda = 10))
+    intervals <- ppads_debias(fit, data$x, data$y, s = 0, lambda = 0)
+    expect_equal(
+      unname(as.matrix(intervals[2:5])), unname(coef(summary(reference))[-1, ]),
+      tolerance = 1e-6
+    )
+    expect_equal(
+      intervals$conf.low, unname(confint.default(reference)[-1, 1]),
+      tolerance = 1e-6
+    )
+  })
+
+  test_that(paste("with p > n, the working weights are used:", family), {
+    skip_if_not_installed("Rglpk")
+    data <- family_data(family, 50, 60)
+    fit <- do.call(ppads, c(
+      data, list(family = family, nlambda = 5, lambda.min.ratio = 0.3)
+    ))
+    s <- fit$lambda[4]
+    beta <- as.vector(coef(fit, s))
+    link <- get(family)()
+    mean <- link$linkinv(drop(cbind(1, data$x) %*% beta) + data$offset)
+    variance <- link$variance(mean)
+    expected <- sapply(
+      c(1, 40), plain_debias, data$x, beta[-1], (data$y - mean) / variance,
+      data$weights * variance,
+      lambda = 0.2
+    )
+    intervals <- ppads_debias(fit, data$x, data$y, c(1, 40), s = s, lambda = 0.2)
+    expect_equal(estimates(intervals), t(expected), tolerance = 1e-6)
+  })
+}
