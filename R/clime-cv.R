@@ -74,7 +74,7 @@ cv.ppads_clime <- function(x, ..., # nolint: object_name_linter.
   if (missing(x) || "covariance" %in% ...names()) {
     refuse("Resampling needs the rows: give `x`, and no `covariance`.")
   }
-  x <- check_design(x)
+  x <- clime_design(x)
   n <- design_dim(x)[1L]
   control <- check_control(control)
   measure <- check_choice(

@@ -19,7 +19,7 @@ clime_input <- function(x, covariance) {
 #' @param x Any object.
 #' @noRd
 data_input <- function(x) {
-  x <- check_local(check_design(x), "CLIME")
+  x <- clime_design(x)
   size <- design_dim(x)
   if (is.matrix(x) && size[1L] == size[2L] && looks_like_covariance(x)) {
     caution(
@@ -31,6 +31,21 @@ data_input <- function(x) {
   list(
     x = x, arg = "x", names = design_names(x), p = size[2L], nobs = size[1L]
   )
+}
+
+#' @param x Any object.
+#' @noRd
+clime_design <- function(x) {
+  # The usual message for categories advises a formula, which CLIME has not.
+  is_category <- function(column) is.factor(column) || is.character(column)
+  categories <- if (is.data.frame(x)) which(vapply(x, is_category, NA))
+  if (length(categories)) {
+    refuse(
+      "`x` must hold numbers, but has text or a factor in ",
+      listed(categories, names(x)), ". Convert it or leave it out."
+    )
+  }
+  check_local(check_design(x), "CLIME")
 }
 
 #' @param x A square base matrix.

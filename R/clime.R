@@ -38,8 +38,9 @@
 #' @param ... Unused. Any argument is an error.
 #' @param lambda.min.ratio A number between 0 and 1: the end of the default grid
 #'   as a share of its start. By default the grid ends at
-#'   \eqn{0.5 \sqrt{\log(p) / n}}, or at half its start if that is smaller. With
-#'   `covariance`, where \eqn{n} is unknown, the default is 0.25.
+#'   \eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
+#'   rows, and at most at half its start. With `covariance`, where \eqn{n} is
+#'   unknown, the default is 0.25.
 #' @param control A list from [ppads_control()], of which `tol`, `maxit`,
 #'   `threads` and `progress` apply.
 #' @return A list of class `"ppads_clime"`:
@@ -114,7 +115,9 @@ clime_settings <- function(input, lambda, nlambda, ratio, standardize,
     ratio <- 0.25
   } else {
     ratio <- 0.5
-    grid_end <- 0.5 * sqrt(log(input$p) / input$nobs)
+    # Wide data nears its infeasible lambdas, which cost most and fit worst.
+    multiple <- if (input$nobs < input$p) 0.7 else 0.5
+    grid_end <- multiple * sqrt(log(input$p) / input$nobs)
   }
   list(
     lambda = lambda,

@@ -8,10 +8,16 @@
 #' @noRd
 debias_pilot <- function(fit, s, x, y, data) {
   if (length(s) != 1L) refuse("`s` must be one lambda, not ", described(s), ".")
+  if (fit$delta > 0) {
+    refuse(
+      "The intervals do not allow for measurement error, but the fit has ",
+      "`delta` = ", fit$delta, ". Use a fit with `delta = 0`."
+    )
+  }
   data <- original_data(fit, x, y, data)
   if (is.null(data)) refuse_without_data(fit, "An interval")
   check_local(data$x, "Debiasing")
-  model <- pilot_model(fit, chosen_lambda(prefer_refit(fit), s), data)
+  model <- pilot_model(fit, pilot_lambda(prefer_refit(fit), s), data)
   eta <- drop(linear_predictors(model, data))
   family <- data$family
   weights <- weights_or_ones(data$weights, length(eta))
@@ -29,6 +35,19 @@ debias_pilot <- function(fit, s, x, y, data) {
     pilot$dispersion <- sum(weights * residuals^2) / pilot$residual_df
   }
   pilot
+}
+
+#' @param fit A fit.
+#' @param s Any object.
+#' @noRd
+pilot_lambda <- function(fit, s) {
+  # Beyond a path that ends with every variable there is only less shrinkage,
+  # which debiasing removes anyway.
+  is_full <- fit$df[length(fit$df)] == fit$dim[2L]
+  suppressWarnings(
+    chosen_lambda(fit, s),
+    classes = if (is_full) "ppads_grid_end" else character()
+  )
 }
 
 #' A fit's model at one lambda, which is solved for unless it is on the path

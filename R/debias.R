@@ -38,12 +38,12 @@
 #' A column with a `penalty.factor` of 0 is not penalised in these regressions
 #' either.
 #'
-#' @param fit,object A fit from [ppads()] or [cv.ppads()].
+#' @param fit,object A fit from [ppads()] or [cv.ppads()], with `delta = 0`.
 #' @param x,y The data that the model was fitted to, which is checked. The fit
 #'   remembers its weights and offset.
 #' @param parm A character vector of column names, or a numeric vector of
-#'   positions among the predictors, which do not count the intercept. The
-#'   default is all of them.
+#'   positions among the predictors, which do not count the intercept. Negative
+#'   positions leave columns out. The default is all of them.
 #' @param level A number between 0 and 1: the confidence level.
 #' @param s The lambda of the pilot: a number, `"hbic"`, or for a fit from
 #'   [cv.ppads()] `"lambda.min"` or `"lambda.1se"`. The default is
@@ -157,10 +157,22 @@ check_parm <- function(parm, names) {
   columns <- if (is.character(parm)) {
     named_columns(parm, names)
   } else {
-    vapply(plain_numbers(parm), check_count, 1L, "parm", to = length(names))
+    numbered_columns(plain_numbers(parm), length(names))
   }
   again <- anyDuplicated(columns)
   if (again) refuse("`parm` asks twice for ", quoted(parm[again]), ".")
+  columns
+}
+
+#' @param parm A double vector of positions, or of their negatives.
+#' @param p A count: the number of predictors.
+#' @noRd
+numbered_columns <- function(parm, p) {
+  left_out <- isTRUE(all(parm < 0))
+  if (left_out) parm <- -parm
+  columns <- vapply(parm, check_count, 1L, "parm", to = p)
+  if (left_out) columns <- seq_len(p)[-columns]
+  if (length(columns) == 0L) refuse("`parm` leaves out every predictor.")
   columns
 }
 

@@ -24,14 +24,14 @@ ppads_debias(
 \method{confint}{cv.ppads}(object, parm, level = 0.95, ...)
 }
 \arguments{
-\item{fit, object}{A fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}.}
+\item{fit, object}{A fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}, with \code{delta = 0}.}
 
 \item{x, y}{The data that the model was fitted to, which is checked. The fit
 remembers its weights and offset.}
 
 \item{parm}{A character vector of column names, or a numeric vector of
-positions among the predictors, which do not count the intercept. The
-default is all of them.}
+positions among the predictors, which do not count the intercept. Negative
+positions leave columns out. The default is all of them.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
 

@@ -162,7 +162,7 @@ test_that("bad input is refused by name", {
   expect_error(ppads_clime(), "either the data `x` or a `covariance`")
   expect_error(ppads_clime(swiss, covariance = cov(swiss)), "not both")
   expect_error(ppads_clime(swiss[1]), "at least 2 columns")
-  expect_error(ppads_clime(iris), "Species")
+  expect_error(ppads_clime(iris), "a factor in column \"Species\"")
   expect_error(ppads_clime(airquality), "missing .*Ozone")
   expect_error(ppads_clime(swiss, lambda = 1), "`lambda` must be below 1")
   expect_error(ppads_clime(swiss, perturb = TRUE), "`perturb`")

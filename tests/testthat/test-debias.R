@@ -89,6 +89,9 @@ test_that("the pilot is HBIC's choice, or lambda.min", {
   expect_identical(at(cv$fit), at(cv$fit, s = summary(cv$fit)$lambda))
   expect_identical(at(cv, s = "hbic"), at(cv$fit))
   expect_identical(attr(at(cv, s = "lambda.1se"), "s"), cv$lambda.1se)
+  short <- ppads(data$x, data$y, lambda.min.ratio = 0.3)
+  expect_warning(at(short), class = "ppads_grid_end")
+  expect_silent(ppads_debias(ppads(mpg ~ wt, mtcars), data = mtcars))
   expect_equal(at(cv, s = 0.4), at(ppads(data$x, data$y, lambda = 0.4)))
   expect_identical(
     unname(confint(cv, 1:3, x = data$x, y = data$y)[, 2]), at(cv)$conf.high
@@ -106,6 +109,8 @@ test_that("a subset, the storage and the threads change no interval", {
   )
   expect_identical(some$term, c("x90", "x1"))
   expect_identical(estimates(some), estimates(all)[c(88, 1), ])
+  ends <- ppads_debias(fit, x, data$y, -(2:87))
+  expect_identical(estimates(ends), estimates(all)[c(1, 88), ])
   expect_equal(ppads_debias(fit, as_sparse(x), data$y), all)
   expect_equal(ppads_debias(fit, as_big_matrix(x), data$y), all)
 })
@@ -165,13 +170,15 @@ test_that("bad arguments are refused by name", {
   expect_error(at("(Intercept)"), "intercept has no interval")
   expect_error(at("x2"), "ambiguous")
   expect_error(at(c(1, 1)), "twice")
-  for (parm in list(0, 61, 1.5, NA, TRUE, character())) {
+  for (parm in list(0, 61, 1.5, NA, TRUE, character(), c(-1, 2), -(1:60))) {
     expect_error(at(parm), "`parm`")
   }
   expect_error(at(level = 95), "`level`")
   expect_error(at(s = c(1, 2)), "`s` must be one")
   expect_error(at(s = 0), "nothing to estimate the noise")
   expect_error(at(lambda = -1), "`lambda`")
+  noisy <- ppads(data$x, data$y, delta = 0.1, nlambda = 5)
+  expect_error(ppads_debias(noisy, data$x, data$y), "measurement error")
   expect_error(at(exact = TRUE), "Unknown argument")
   expect_error(ppads_debias(lm(mpg ~ wt, mtcars)), "`fit` must come from")
   expect_warning(
@@ -242,7 +249,10 @@ for (family in c("binomial", "poisson")) {
       data$weights * variance,
       lambda = 0.2
     )
-    intervals <- ppads_debias(fit, data$x, data$y, c(1, 40), s = s, lambda = 0.2)
+    intervals <- ppads_debias(
+      fit, data$x, data$y, c(1, 40),
+      s = s, lambda = 0.2
+    )
     expect_equal(estimates(intervals), t(expected), tolerance = 1e-6)
   })
 }

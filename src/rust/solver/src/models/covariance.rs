@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use crate::design::{Design, Moments, Observations, Storage, Summary, View};
+use crate::design::{Moments, Observations, Storage, Summary, View};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::kernels::max_of;
@@ -27,14 +27,12 @@ impl Covariance {
         standardise: bool,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let p = storage.n_columns();
-        allow(p, monitor)?;
+        allow(storage.n_columns(), monitor)?;
         let rows = Observations::new(&vec![0.0; storage.n_rows()], row_weights, true);
         let Summary { moments, scales, .. } =
             Summary::new(Moments::of(storage, &rows, monitor)?, None, standardise);
-        let all: Vec<usize> = (0..p).collect();
         Ok(Self {
-            matrix: View::streaming(storage, &rows, &moments, &scales, monitor).gram(&all, &all)?,
+            matrix: View::streaming(storage, &rows, &moments, &scales, monitor).whole_gram()?,
             centres: moments.iter().map(|column| column.centre).collect(),
             scales: scales.iter().map(|&scale| if scale.is_finite() { scale } else { 1.0 }).collect(),
         })
