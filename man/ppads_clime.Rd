@@ -40,8 +40,9 @@ singular or indefinite, as one made from rank correlations can be.}
 
 \item{lambda.min.ratio}{A number between 0 and 1: the end of the default grid
 as a share of its start. By default the grid ends at
-\eqn{0.5 \sqrt{\log(p) / n}}, or at half its start if that is smaller. With
-\code{covariance}, where \eqn{n} is unknown, the default is 0.25.}
+\eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
+rows, and at most at half its start. With \code{covariance}, where \eqn{n} is
+unknown, the default is 0.25.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}, of which \code{tol}, \code{maxit},
 \code{threads} and \code{progress} apply.}

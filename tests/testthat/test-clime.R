@@ -29,7 +29,8 @@ test_that("every column is GLPK's, and the smaller of each pair is kept", {
     solved <- s / unit + diag(case$perturb, 12)
     fit <- ppads_clime(
       x,
-      nlambda = 4, standardize = case$standardize, perturb = case$perturb
+      nlambda = 9, lambda.min.ratio = 0.2, standardize = case$standardize,
+      perturb = case$perturb
     )
     expect_true(all(fit$converged))
     expect_gt(max(fit$edges), 0)

@@ -89,8 +89,8 @@ test_that("the pilot is HBIC's choice, or lambda.min", {
   expect_identical(at(cv$fit), at(cv$fit, s = summary(cv$fit)$lambda))
   expect_identical(at(cv, s = "hbic"), at(cv$fit))
   expect_identical(attr(at(cv, s = "lambda.1se"), "s"), cv$lambda.1se)
-  short <- ppads(data$x, data$y, lambda.min.ratio = 0.3)
-  expect_warning(at(short), class = "ppads_grid_end")
+  short <- ppads(mpg ~ ., mtcars, lambda.min.ratio = 0.6)
+  expect_warning(ppads_debias(short, data = mtcars), class = "ppads_grid_end")
   expect_silent(ppads_debias(ppads(mpg ~ wt, mtcars), data = mtcars))
   expect_equal(at(cv, s = 0.4), at(ppads(data$x, data$y, lambda = 0.4)))
   expect_identical(
