@@ -6,15 +6,16 @@
 #' @noRd
 check_categories <- function(columns) {
   columns <- columns[which_not_plain(columns)]
-  doubts <- character(length(columns))
-  for (j in seq_along(columns)) {
-    column <- columns[[j]]
-    if (is.character(column)) check_text(column, names(columns)[j])
-    if (is.character(column) || (is.factor(column) && !is.ordered(column))) {
-      doubts[j] <- c(category_doubts(column), "")[1L]
-    }
+  for (j in which(vapply(columns, is.character, NA))) {
+    check_text(columns[[j]], names(columns)[j])
   }
-  doubted <- which(nzchar(doubts))
+  # Wide data has the same few categories in most columns.
+  categories <- lapply(columns, nominal_categories)
+  distinct <- unique(categories[lengths(categories) > 0L])
+  doubts <- vapply(distinct, function(one) {
+    c(do.call(category_doubts, one), "")[1L]
+  }, "")[match(categories, distinct)]
+  doubted <- which(nzchar(doubts, keepNA = TRUE))
   if (length(doubted) == 0L) {
     return(invisible())
   }
@@ -61,13 +62,31 @@ check_text <- function(text, name) {
   }
 }
 
+#' The arguments of `category_doubts()` for text or an unordered factor
+#'
+#' @param column Any object.
+#' @noRd
+nominal_categories <- function(column) {
+  if (is.character(column)) {
+    values <- unique(as.character(column))
+  } else if (is.factor(column) && !is.ordered(column)) {
+    values <- levels(column)[tabulate(column, nlevels(column)) > 0L]
+  } else {
+    return(NULL)
+  }
+  list(
+    values = values[!is.na(values)], is_factor = is.factor(column),
+    each_row = labels_each_row(column)
+  )
+}
+
 #' The reasons to doubt a column's categories, each the end of a sentence
 #'
-#' @param column A factor or a character vector.
+#' @param values A character vector: the distinct values of the column.
+#' @param is_factor,each_row Flags: whether it is a factor, and whether it has
+#'   another value in every row.
 #' @noRd
-category_doubts <- function(column) {
-  values <- as.character(unique(column[!is.na(column)]))
-  values <- values[!is.na(values)]
+category_doubts <- function(values, is_factor, each_row) {
   readable <- utf8::utf8_valid(values)
   if (!all(readable)) {
     return(paste("has text in the wrong encoding:", quoted(values[!readable])))
@@ -79,8 +98,8 @@ category_doubts <- function(column) {
     remove_ignorable = TRUE
   ))
   c(
-    number_doubt(trimmed[nzchar(trimmed)], is.factor(column)),
-    if (labels_each_row(column)) "has another value in every row",
+    number_doubt(trimmed[nzchar(trimmed)], is_factor),
+    if (each_row) "has another value in every row",
     if (!all(nzchar(trimmed))) "has a blank level, where `NA` may be meant",
     if (length(alike)) {
       paste(
