@@ -192,7 +192,7 @@ column_order <- function(coding, direct, term) {
     NCOL(if (is.factor(column)) attr(column, "contrasts") else column)
   }, 1L)
   # Term labels have backticks around names that are not syntactic.
-  named <- setdiff(coding$dot, coding$direct)
+  named <- setdiff(as.character(coding$dot), coding$direct)
   written <- vapply(lapply(named, as.name), deparse, "", backtick = TRUE)
   place <- match(named[match(labels(coding$terms), written)], coding$dot)
   others <- is.na(place)

@@ -49,7 +49,7 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
     intercept = attr(coding$terms, "intercept") == 1L,
     weights = frame$weights, offset = offset, foldid = by_row$foldid[rows],
     needs_newoffset = !is.null(frame$offset) && is.null(coding$offset),
-    na.action = frame$na.action, coding = light_coding(coding, names(columns))
+    na.action = frame$na.action, coding = kept_coding(coding, names(columns))
   )
 }
 
@@ -74,27 +74,6 @@ total_offset <- function(terms, variables, argument) {
   Reduce(`+`, lapply(offsets, plain_numbers))
 }
 
-#' Let go of the environments that a coding is sure not to need
-#'
-#' The environment of a formula that was written in a function holds the data,
-#' and would be saved with the fit.
-#'
-#' @param coding A list, as in `model_data()`.
-#' @param names A character vector: the names of the data.
-#' @noRd
-light_coding <- function(coding, names) {
-  is_column <- function(part) is.name(part) && as.character(part) %in% names
-  predictors <- as.list(attr(coding$terms, "variables"))[-1L]
-  env <- environment(coding$formula)
-  coding$detached <- !identical(env, topenv(env)) &&
-    all(vapply(c(coding$formula[[2L]], predictors), is_column, NA))
-  if (coding$detached) {
-    environment(coding$formula) <- environment(coding$terms) <- topenv(env)
-  }
-  if (is_column(coding$offset$expression)) coding$offset$env <- baseenv()
-  coding
-}
-
 #' @param fit A fit to the predictors of `model`.
 #' @param model A list from `model_data()`.
 #' @param call A call from `formula_call()`.
@@ -105,17 +84,4 @@ with_formula <- function(fit, model, call) {
   fit$na.action <- model$na.action
   fit$needs.newoffset <- model$needs_newoffset
   fit
-}
-
-#' The call to record for a formula method
-#'
-#' @param call,name As in `light_call()`.
-#' @param model A list from `model_data()`.
-#' @noRd
-formula_call <- function(call, name, model) {
-  # do.call() and update() write the formula itself, with its environment.
-  if (inherits(call[["formula"]], "formula")) {
-    environment(call[["formula"]]) <- environment(model$coding$formula)
-  }
-  light_call(call, name)
 }

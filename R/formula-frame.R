@@ -54,10 +54,9 @@ formula_response <- function(formula, columns) {
 #' @param direct A character vector: the names of the direct columns.
 #' @param columns A named list.
 #' @param arg A string: the argument that holds them.
-#' @param hint A string to end an error message with.
 #' @return A named list, with the `terms` of `model.frame()` as an attribute.
 #' @noRd
-formula_variables <- function(terms, direct, columns, arg, hint = "") {
+formula_variables <- function(terms, direct, columns, arg) {
   bare <- bare_variables(list(terms = terms, direct = direct))
   bare <- columns[intersect(bare, names(columns))]
   for (j in which(!vapply(bare, is.atomic, NA, USE.NAMES = FALSE))) {
@@ -65,7 +64,7 @@ formula_variables <- function(terms, direct, columns, arg, hint = "") {
   }
   frame <- explain_failure(
     stats::model.frame(terms, columns, na.action = stats::na.pass),
-    paste0("The formula cannot be evaluated in `", arg, "`"), hint
+    paste0("The formula cannot be evaluated in `", arg, "`")
   )
   variables <- c(with_true_values(as.list(frame)), columns[direct])
   structure(variables, terms = attr(frame, "terms"))
@@ -73,14 +72,13 @@ formula_variables <- function(terms, direct, columns, arg, hint = "") {
 
 #' @param variables A named list.
 #' @param n A count: the rows that each must have.
-#' @param hint A string to end the message with.
 #' @noRd
-check_rows <- function(variables, n, hint = "") {
+check_rows <- function(variables, n) {
   for (j in which(lengths(variables) != n)) {
     if (NROW(variables[[j]]) != n) {
       refuse(
         "Variable ", quoted(names(variables)[j]), " has ",
-        counted(NROW(variables[[j]]), "row"), " instead of ", n, ".", hint
+        counted(NROW(variables[[j]]), "row"), " instead of ", n, "."
       )
     }
   }

@@ -19,22 +19,10 @@ current_coding <- function(coding) {
 recoded_newx <- function(coding, newx) {
   if (is.atomic(newx) && is.null(dim(newx))) newx <- as.list(newx)
   columns <- with_true_values(data_columns(newx, "newx"))
-  elsewhere <- variables_elsewhere(coding$terms, names(columns))
-  # A matrix cannot stand for a variable that is a matrix, as in `y ~ x`.
-  if (is.matrix(newx)) match_names(elsewhere, names(columns), "newx")
-  hint <- if (length(elsewhere)) {
-    paste0(" `newx` has no column for ", quoted(elsewhere), ".")
-  }
-  variables <- recoded_variables(coding, columns, "newx", hint)
+  match_names(variables_elsewhere(coding, columns), names(columns), "newx")
+  variables <- recoded_variables(coding, columns, "newx")
   n <- NROW(if (length(dim(newx)) == 2L) newx else variables[[1L]])
-  check_rows(variables, n, hint)
-  if (length(elsewhere)) {
-    caution(
-      "`newx` has no column for ", quoted(elsewhere), ", so its values are ",
-      "taken from where the formula was written.",
-      class = "ppads_variable_elsewhere"
-    )
-  }
+  check_rows(variables, n)
   argument <- coding$offset
   if (!is.null(argument)) {
     argument$env <- masked(argument$env, coding, names(columns), "newx")
@@ -69,13 +57,13 @@ recoded_data <- function(coding, data) {
 #' @param coding The `coding` of a fit.
 #' @inheritParams formula_variables
 #' @noRd
-recoded_variables <- function(coding, columns, arg, hint = "") {
+recoded_variables <- function(coding, columns, arg) {
   needed <- intersect(coding$required, bare_variables(coding))
   match_names(needed, names(columns), arg)
   check_variable_names(names(columns), coding$required, arg)
   terms <- coding$terms
   environment(terms) <- masked(environment(terms), coding, names(columns), arg)
-  formula_variables(terms, coding$direct, columns, arg, hint)
+  formula_variables(terms, coding$direct, columns, arg)
 }
 
 #' An environment in which reading a column that the new data lacks is an error
@@ -95,27 +83,21 @@ masked <- function(env, coding, names, arg) {
   mask
 }
 
-#' The variables of terms that use none of the given columns, such as `d$x`
+#' The variables that would take their rows from outside the new data
 #'
-#' @param terms A terms object.
-#' @param names A character vector: the names of the new data.
+#' Given one row, `lookup[id]` has one value, where `d$x` has all of the fit's.
+#' R would pair those with the new rows, whichever they are.
+#'
+#' @param coding The `coding` of a fit.
+#' @param columns A named list: the new data.
 #' @noRd
-variables_elsewhere <- function(terms, names) {
-  variables <- as.list(attr(terms, "variables"))[-1L]
-  supplied <- vapply(variables, function(variable) {
-    any(free_variables(variable) %in% names)
+variables_elsewhere <- function(coding, columns) {
+  env <- environment(coding$terms)
+  is_constant <- function(name) rlang::is_scalar_atomic(get0(name, env))
+  elsewhere <- vapply(attr(coding$terms, "predvars")[-1L], function(variable) {
+    outside <- setdiff(all.vars(variable), names(columns))
+    !all(vapply(outside, is_constant, NA)) &&
+      rows_from_one(list(expression = variable, env = env), columns) == coding$n
   }, NA)
-  vapply(variables[!supplied], deparse1, "")
-}
-
-#' Like `all.vars()`, without the element names that follow `$`
-#'
-#' @param expression Any object.
-#' @noRd
-free_variables <- function(expression) {
-  if (!is.call(expression)) {
-    return(if (is.name(expression)) as.character(expression))
-  }
-  operands <- if (operator(expression) %in% c("$", "@")) 2L else -1L
-  unique(unlist(lapply(as.list(expression)[operands], free_variables)))
+  vapply(attr(coding$terms, "variables")[-1L][elsewhere], deparse1, "")
 }

@@ -22,7 +22,8 @@ row_arguments <- function(names, data, frame = parent.frame()) {
   if (is.character(values$subset) && !is.null(rownames(data))) {
     values$subset <- match(values$subset, rownames(data))
   }
-  reusable <- !is.null(values$offset) && follows_rows(written$offset, columns)
+  reusable <- !is.null(values$offset) &&
+    rows_from_one(written$offset, columns) == 1L
   structure(values, offset = if (reusable) written$offset)
 }
 
@@ -40,18 +41,18 @@ evaluate_argument <- function(written, name, columns) {
   true_values(value)
 }
 
-#' Whether an argument is computed from the rows of the data, and from no others
+#' The number of rows that an expression gives for the first row of the data
 #'
-#' `log(time)` then gives one value for one row, where `d$time` gives them all.
+#' `log(time)` gives one, where `d$time` gives them all. An error counts as none.
 #'
 #' @inheritParams evaluate_argument
 #' @noRd
-follows_rows <- function(written, columns) {
+rows_from_one <- function(written, columns) {
   used <- intersect(all.vars(written$expression), names(columns))
   first_row <- lapply(columns[used], utils::head, 1L)
-  length(used) > 0L && tryCatch(
-    length(suppressWarnings(evaluate_argument(written, "", first_row))) == 1L,
-    error = function(condition) FALSE
+  tryCatch(
+    NROW(suppressWarnings(evaluate_argument(written, "", first_row))),
+    error = function(condition) 0L
   )
 }
 

@@ -9,7 +9,7 @@
 #'   plain sum stands for; and `direct`, those of them that `terms` leaves out.
 #' @noRd
 read_formula <- function(formula, columns, intercept) {
-  dot <- setdiff(as.character(names(columns)), all.vars(formula[[2L]]))
+  dot <- setdiff(names(columns), all.vars(formula[[2L]]))
   short <- formula
   if (is_sum_of(formula[[3L]], dot)) {
     dot <- all.vars(formula[[3L]])

@@ -147,15 +147,35 @@ test_that("a variable that new data lacks is never replaced in silence", {
   expect_refusal(predict(fit, frame["x1"]), "missing columns")
 
   outside <- frame$x3
-  formula <- y ~ x1 + outside
-  fit <- ppads(formula, frame, lambda = 0)
-  expect_warning(predicted <- predict(fit, frame), "\"outside\"")
-  expect_equal(predicted[, 1], unname(fitted(lm(formula, frame))))
-  expect_refusal(predict(fit, frame[1:3, ]), "no column for \"outside\"")
+  for (formula in c(y ~ x1 + outside, y ~ I(x1 * outside))) {
+    fit <- ppads(formula, frame, lambda = 0)
+    expect_refusal(predict(fit, frame[40:1, ]), "outside")
+    expect_refusal(predict(fit, frame[1:3, ]), "missing columns")
+    expect_as_lm(formula, frame, cbind(frame, outside = 1:40))
+  }
   x <- as.matrix(frame[2:3])
   expect_refusal(predict(ppads(frame$y ~ x), x[40:1, ]), "missing columns")
-  fit <- ppads(frame$y ~ frame$x1)
-  expect_refusal(predict(fit, frame[1:3, ]), "no column for \"frame$x1\"")
+  expect_refusal(predict(ppads(frame$y ~ frame$x1), frame), "\"frame$x1\"")
+  n <- 40
+  expect_as_lm(y ~ x1 + seq_len(n), frame, frame)
+})
+
+test_that("fits from a function's loop keep their own settings", {
+  in_loop <- function() {
+    raised <- function(v) if (anyNA(v)) raised(0) else v^k
+    fits <- list()
+    for (k in 1:3) {
+      fits[[k]] <- ppads(y ~ I(x1^k) + raised(x2), frame, lambda = 0)
+    }
+    fits
+  }
+  fits <- reopened(in_loop())
+  for (power in 1:3) {
+    expect_equal(
+      predict(fits[[power]], frame)[, 1],
+      unname(fitted(lm(y ~ I(x1^power) + I(x2^power), frame)))
+    )
+  }
 })
 
 test_that("a wide dot is coded as lm() codes it", {
