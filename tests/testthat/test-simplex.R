@@ -138,3 +138,45 @@ test_that("spectra, with neighbouring columns nearly equal, are certified", {
     expect_lte(max(reference_certificate(fit, problem, k)), 1e-8)
   }
 })
+
+test_that("a huge lambda leaves the unpenalised coefficients in", {
+  data <- random_data(50, 6, seed = 1)
+  fit <- ppads(data$x, data$y, lambda = 1e12, penalty.factor = c(0, rep(1, 5)))
+  expected <- c(coef(lm(data$y ~ data$x[, 1])), numeric(5))
+  expect_equal(bare_coef(fit)[, 1], unname(expected))
+})
+
+test_that("one huge column does not hide the constraints of the others", {
+  data <- random_data(300, 100, seed = 3)
+  data$x[, 1] <- 1e12 * data$x[, 1]
+  # The dual constraint of that column is lost in rounding error.
+  fit <- allow_inexact(ppads(data$x, data$y, lambda = 0, standardize = FALSE))
+  expected <- unname(fitted(lm(data$y ~ data$x)))
+  expect_equal(as.vector(predict(fit, data$x)), expected, tolerance = 1e-8)
+})
+
+test_that("tiny bounds are met as exactly as ordinary ones", {
+  problem <- withr::with_seed(2, {
+    x <- matrix(rnorm(400 * 300), 400)
+    list(a = crossprod(x) / 400, c = drop(crossprod(x, rnorm(400))) / 400)
+  })
+  lambda <- 0.1 * max(abs(problem$c))
+  fit <- ppads_solve(problem$a, problem$c, 1e10 * lambda, bound = 1e-10)
+  residuals <- problem$c - problem$a %*% as.vector(fit$beta)
+  expect_lte(max(abs(residuals)), (1 + 1e-8) * lambda)
+})
+
+test_that("a maxit that is never reached changes nothing", {
+  time <- seq(0, 1, length.out = 200)
+  x <- exp(-50 * outer(time, time, "-")^2)
+  y <- withr::with_seed(1, sin(6 * time) + rnorm(200))
+  fit <- function(...) {
+    allow_inexact(ppads(x, y, lambda = 0, control = ppads_control(...)))
+  }
+  expect_identical(fit(maxit = 1e6)$beta, fit()$beta)
+})
+
+test_that("a subnormal right-hand side is solved", {
+  fit <- ppads_solve(diag(2), c(1e-320, 0), 0)
+  expect_identical(as.vector(fit$beta), c(1e-320, 0))
+})

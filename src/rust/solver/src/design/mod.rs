@@ -58,7 +58,7 @@ impl Cost {
 
 /// A symmetric p by p matrix A.
 pub trait Design: Sync {
-    /// Per feature, a size s with |A_ij| <= s_i s_j; zero where the column of A is zero.
+    /// Per feature, a size s with |A_ij| <= s_i s_j, or twice that if A is indefinite; zero where the column of A is zero.
     fn norms(&self) -> &[f64];
 
     /// The submatrix `A[rows, columns]`.

@@ -150,7 +150,8 @@ impl<'a> Tally<'a> {
         let price = 0.5 * entries * view.n_rows() as f64 / PRODUCT_SPEED * (2.0 / n_paths).min(1.0);
         let pays =
             entries <= view.storage.n_stored() as f64 && self.spent.load(Relaxed) as f64 >= PATIENCE * price;
-        // It only saves time, so it must leave room for everything else.
+        // It only saves time, so it must leave room for everything else. A tight memory limit can
+        // therefore change the last digits of a fit.
         if !(is_small(view) || pays)
             || view.monitor().could_allow_doubles(WHAT, 6.0 * n_paths * entries).is_err()
         {

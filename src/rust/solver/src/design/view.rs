@@ -221,6 +221,9 @@ impl Design for View<'_> {
             (columns, rows, gram.as_mut().transpose_mut())
         };
         let batch = ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL;
+        let in_hand = short.len().min(batch * rayon::current_num_threads());
+        self.monitor
+            .allow_doubles("copies of the working columns", 2.0 * (in_hand * self.n_rows()) as f64)?;
         let mut batches = Vec::new();
         for features in short.chunks(batch) {
             let (first, rest) = output.split_at_col_mut(features.len());

@@ -26,6 +26,12 @@ use crate::program::{Job, Problem, Solution, Solver};
 
 /// Later LLA steps share the last track, which bounds the memory.
 const MOST_TRACKS: usize = 3;
+/// The monitor counts memory by its name.
+const NAMES: [&str; MOST_TRACKS] = [
+    "the working set of the simplex method",
+    "the working set of the first reweighting",
+    "the working set of later reweightings",
+];
 
 /// The outcome of pivoting on a budget.
 pub enum Progress {
@@ -50,13 +56,14 @@ impl<'a> Simplex<'a> {
     /// As [`Solver::advance`], but gives up if the first job needs more than `budget` entries read.
     pub fn advance_within(&mut self, jobs: &[Job<'_>], budget: f64) -> Result<Progress> {
         let is_near = |from: f64, job: &Job<'_>| (LONGEST_STEP * from..=from).contains(&job.instance.lambda);
-        let track = match (&mut self.tracks[jobs[0].stage.min(MOST_TRACKS - 1)], jobs[0].start) {
+        let at = jobs[0].stage.min(MOST_TRACKS - 1);
+        let track = match (&mut self.tracks[at], jobs[0].start) {
             (Some(track), Some(start)) if !is_near(track.lambda, &jobs[0]) => {
                 track.restart(start)?;
                 track
             }
             (Some(track), _) => track,
-            (vacant, start) => vacant.insert(Track::new(self.problem, start)?),
+            (vacant, start) => vacant.insert(Track::new(self.problem, NAMES[at], start)?),
         };
         let follows =
             |pair: &&[Job<'_>]| pair[1].start.is_none() || is_near(pair[0].instance.lambda, &pair[1]);

@@ -133,11 +133,10 @@ impl Tableau<'_> {
     fn mend(&mut self, side: Side, margin: f64, allowance: Allowance) -> Result<Phase> {
         let noise = self.noise(side);
         while let Some(slot) = self.slots(side).most_broken(noise) {
-            self.problem().design.monitor().check()?;
             if self.pivots >= allowance.pivots || self.work >= allowance.work {
                 return Ok(Phase::Stopped(Outcome::OutOfAllowance));
             }
-            if let Mending::Unbounded(ray) = self.pivot(side, slot, margin) {
+            if let Mending::Unbounded(ray) = self.pivot(side, slot, margin)? {
                 if side == Side::Primal && !allowance.is_known_feasible && !self.accuracy.drifted {
                     return Ok(Phase::Stopped(Outcome::Infeasible(ray)));
                 }

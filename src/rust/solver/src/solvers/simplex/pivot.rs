@@ -8,6 +8,7 @@ use super::slots::Occupant;
 use super::tableau::Tableau;
 use super::tolerance::{SMALL_PIVOT, SUSPECT_PIVOT, ZERO_PIVOT};
 use crate::design::Side;
+use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{add_scaled, dot, sum_of};
 
@@ -25,7 +26,7 @@ pub enum Mending {
 
 impl Tableau<'_> {
     /// Mends a broken slot of `side`, and keeps the other side feasible. `margin` breaks ties.
-    pub fn pivot(&mut self, side: Side, slot: usize, margin: f64) -> Mending {
+    pub fn pivot(&mut self, side: Side, slot: usize, margin: f64) -> Result<Mending> {
         let (other, broken) = (side.other(), self.slots(side).get(slot));
         self.work += ((self.condensed.waiting() + WORK_PER_SLOT) * self.set.len()) as f64;
         // The slot's pin moves in this direction, and the other side's levels against its line.
@@ -38,6 +39,7 @@ impl Tableau<'_> {
         let (mut careful, mut may_loosen) = (self.accuracy.is_inexact(), true);
         let mut line = self.read(side, slot, careful);
         loop {
+            self.problem().design.monitor().check()?;
             let across = self.slots(other);
             let blocking = across
                 .first_blocking(-direction, &line.entries)
@@ -51,10 +53,10 @@ impl Tableau<'_> {
                 blocking.map_or(f64::INFINITY, |(at, rate)| (across.end(at, rate) - across.level[at]) / rate);
             if step >= to_far_bound && to_far_bound.is_finite() {
                 self.flip(side, &line, direction * to_far_bound);
-                return Mending::Mended;
+                return Ok(Mending::Mended);
             }
             match blocking {
-                None if careful => return Mending::Unbounded(self.ray(side, &line, direction)),
+                None if careful => return Ok(Mending::Unbounded(self.ray(side, &line, direction))),
                 Some((at, _)) if careful && line.entries[at].abs() <= self.least_rate(other, &line) => {
                     let least = self.least_rate(other, &line);
                     line.entries
@@ -69,7 +71,7 @@ impl Tableau<'_> {
                     if share >= if careful { ZERO_PIVOT } else { SMALL_PIVOT } {
                         self.exchange(side, line, answer, direction, direction * step);
                         self.review(side, share, careful);
-                        return Mending::Mended;
+                        return Ok(Mending::Mended);
                     } else if careful {
                         line.entries[at] = 0.0;
                         continue;

@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 
 use super::tableau::Tableau;
-use super::tolerance::FEASIBLE;
+use super::tolerance::{EXACT, FEASIBLE};
 use crate::design::Side;
 use crate::error::Result;
+use crate::program::Problem;
+use crate::tolerance::LEAST_LEVEL;
 
 const LEAST_SPARE: usize = 16;
 /// The loose members that join each side, as a share of the tight ones.
@@ -35,6 +37,11 @@ pub fn wanted(tableau: &Tableau<'_>) -> usize {
     tableau.size + spare(tableau) + share(tableau, STAYING)
 }
 
+/// A scan ranks the constraints of any smaller lambda as if against this one.
+pub fn least_level(problem: &Problem<'_>) -> f64 {
+    LEAST_LEVEL * problem.reference_level(0.0)
+}
+
 #[derive(Default)]
 pub struct Selection {
     /// By [`Side`]: the tightest features of the last scan.
@@ -52,6 +59,21 @@ impl Selection {
         Side::BOTH.into_iter().zip(&self.tightest).any(|(side, tightest)| {
             let mut broken = tightest.iter().take_while(|entry| entry.1 > 1.0 + FEASIBLE);
             broken.any(|entry| tableau.set.place(side, entry.0).is_none())
+        })
+    }
+
+    /// Whether one is clearly broken for its own bound and norm. The certificate measures all against
+    /// lambda, and so can overlook a constraint whose weight or column is tiny beside the others.
+    pub fn lacks_badly(&self, tableau: &Tableau<'_>, lambda: f64) -> bool {
+        let (problem, offset) = (tableau.problem(), tableau.set.largest_offset(Side::Primal));
+        let level = lambda.max(least_level(problem));
+        let mut broken =
+            self.tightest[Side::Primal as usize].iter().take_while(|entry| entry.1 * level > lambda);
+        broken.any(|&(j, ratio)| {
+            let weight = problem.limits.weights[Side::Primal as usize][j];
+            let size = lambda * weight + problem.design.unit(j) * offset;
+            (ratio * level - lambda) * weight > 10.0 * EXACT * size
+                && tableau.set.place(Side::Primal, j).is_none()
         })
     }
 

@@ -6,6 +6,7 @@ use super::condensed::Condensed;
 use super::edges::{SAMPLES, random_sign};
 use super::matrices::{oriented_mut, rearrange, resize, swaps_to_front};
 use super::slots::{Occupant, Slots};
+use super::tolerance::{FEASIBLE, SIGNED};
 use super::working_set::{Member, WorkingSet, slope};
 use crate::design::Side;
 use crate::error::Result;
@@ -28,9 +29,10 @@ pub struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    /// `name` is that of its memory.
+    pub fn new(problem: &'a Problem<'a>, name: &'static str) -> Self {
         Self {
-            set: WorkingSet::new(problem),
+            set: WorkingSet::new(problem, name),
             condensed: Condensed::new(Mat::new()),
             slots: Default::default(),
             size: 0,
@@ -184,8 +186,8 @@ impl<'a> Tableau<'a> {
         // A degenerate vertex has multipliers that are zero but for rounding. They are dropped when no
         // constraint can tell.
         let bounds = self.set.members(side).iter().map(|member| member.bound).filter(|&bound| bound > 0.0);
-        let least = (1e-14 * slots.largest_multiplier(&slots.level))
-            .max(1e-11 * bounds.reduce(f64::min).unwrap_or(0.0));
+        let largest = slots.largest_multiplier(&slots.level);
+        let least = (SIGNED * largest).max(FEASIBLE * bounds.reduce(f64::min).unwrap_or(0.0).min(largest));
         let entries = slots.tight().filter(|&slot| slots.level[slot].abs() > least);
         self.on_problem_scale(entries.map(|slot| (self.member(side, slot).feature, slots.level[slot])))
     }

@@ -2,7 +2,7 @@
 
 use super::Progress;
 use super::phases::{Allowance, Outcome};
-use super::selection::{Selection, spare, wanted};
+use super::selection::{Selection, least_level, spare, wanted};
 use super::tableau::Tableau;
 use super::tolerance::{EXACT, SINGULAR};
 use crate::design::Side;
@@ -56,8 +56,8 @@ struct Pending {
 
 impl<'a> Track<'a> {
     /// A track at the top of the path, or at `start`.
-    pub fn new(problem: &'a Problem<'a>, start: Option<&Solution>) -> Result<Self> {
-        let tableau = Tableau::new(problem);
+    pub fn new(problem: &'a Problem<'a>, name: &'static str, start: Option<&Solution>) -> Result<Self> {
+        let tableau = Tableau::new(problem, name);
         let mut track = Self {
             tableau,
             lambda: problem.lambda_max,
@@ -138,23 +138,26 @@ impl<'a> Track<'a> {
         while done < jobs.len().min(MOST_PENDING) {
             let Tableau { work, pivots, size, .. } = self.tableau;
             // A point that has been mended once nearly always holds, and can share the next one's scan.
-            if pending.len() > usize::from(self.failures == 1 && done == 1)
-                && (work + self.step.work > last_work || pivots + self.step.pivots > last_pivot)
-            {
+            let is_full = pending.len() > usize::from(self.failures == 1 && done == 1)
+                && (work + self.step.work > last_work || pivots + self.step.pivots > last_pivot);
+            // A scan ranks the tiniest lambdas on another scale, so each has a scan of its own.
+            let job = &jobs[done].instance;
+            if is_full || (done > 0 && job.lambda < least_level(problem)) {
                 break;
             }
-            let job = &jobs[done].instance;
             let is_waypoint = waypoints(self.lambda, job.lambda, problem.lambda_max) > 0;
             let lambda = if is_waypoint { STRIDE * self.lambda.min(problem.lambda_max) } else { job.lambda };
             let instance = Instance { lambda, ..job.clone() };
             let pivot_limit = max_pivots.map(|most| self.pivots_charged.saturating_add(most));
             let last_sound = self.tableau.basis();
-            let cut_short = match self.solve(&instance, pivot_limit, work_limit) {
+            let outcome = match self.solve(&instance, pivot_limit, work_limit) {
                 // The points so far stand; the next call meets the error again.
                 Err(Error::Infeasible { .. }) if done > 0 => break,
                 outcome => outcome?,
             };
-            if cut_short && max_pivots.is_none() && self.tableau.work < work_limit {
+            let cut_short = !matches!(outcome, Outcome::Optimal);
+            let may_be_limited = max_pivots.is_some() || self.tableau.work >= work_limit;
+            if matches!(outcome, Outcome::Singular) || (cut_short && !may_be_limited) {
                 // No limit stopped it, so the path has left double precision: stay where it had not.
                 self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
             }
@@ -185,17 +188,16 @@ impl<'a> Track<'a> {
         Ok(pending)
     }
 
-    /// Solves `instance` on the working set. Returns whether that was cut short.
-    fn solve(&mut self, instance: &Instance, pivots: Option<usize>, work: f64) -> Result<bool> {
+    /// Solves `instance` on the working set. The outcome is never `Infeasible`.
+    fn solve(&mut self, instance: &Instance, pivots: Option<usize>, work: f64) -> Result<Outcome> {
         // The default is far more than a step needs; it is there so that no input can hang.
         let pivots = pivots.unwrap_or(self.tableau.pivots + 200 * wanted(&self.tableau));
         let mut allowance = Allowance { pivots, work, is_known_feasible: false };
         self.tableau.set_instance(instance)?;
         loop {
             match self.tableau.optimise(allowance)? {
-                Outcome::Optimal => return Ok(false),
-                Outcome::OutOfAllowance | Outcome::Singular => return Ok(true),
                 Outcome::Infeasible(ray) => allowance.is_known_feasible = !self.widen(instance, &ray)?,
+                outcome => return Ok(outcome),
             }
         }
     }
@@ -267,15 +269,20 @@ impl<'a> Track<'a> {
             point.solution.certificate = certificate;
         }
         self.selection.tightest = verdict.tightest;
-        let lacks_some = self.selection.lacks_broken(&self.tableau);
+        let lambda = pending.last().map_or(self.lambda, |point| point.solution.instance.lambda);
+        let lacks_badly = self.selection.lacks_badly(&self.tableau, lambda);
+        let lacks_some = lacks_badly || self.selection.lacks_broken(&self.tableau);
         let can_improve =
             |point: &Pending| (lacks_some || point.n_members < self.tableau.set.len()) && !point.cut_short;
-        Ok(pending.iter().position(|point| point.solution.certificate.error() > EXACT && can_improve(point)))
+        let misses = |point: &Pending| point.solution.certificate.error() > EXACT;
+        // If no certificate shows the fault, it may lie with any of the points.
+        let is_hidden = lacks_badly && !pending.iter().any(misses);
+        Ok(pending.iter().position(|point| (is_hidden || misses(point)) && can_improve(point)))
     }
 }
 
 /// The number of waypoints between two lambdas.
 fn waypoints(from: f64, to: f64, lambda_max: f64) -> usize {
-    let step = to.max(LAST_WAYPOINT * lambda_max) / from.min(lambda_max);
+    let step = to.max(LAST_WAYPOINT * lambda_max).max(f64::MIN_POSITIVE) / from.min(lambda_max);
     ((step / LONGEST_STEP).ln() / STRIDE.ln()).ceil() as usize
 }

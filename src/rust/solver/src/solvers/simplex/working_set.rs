@@ -37,6 +37,8 @@ impl Member {
 
 pub struct WorkingSet<'a> {
     pub problem: &'a Problem<'a>,
+    /// What its memory is called.
+    name: &'static str,
     /// The instance being solved.
     pub instance: Instance,
     members: [Vec<Member>; 2],
@@ -46,10 +48,11 @@ pub struct WorkingSet<'a> {
 }
 
 impl<'a> WorkingSet<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    pub fn new(problem: &'a Problem<'a>, name: &'static str) -> Self {
         let instance = Instance::plain(problem.lambda_max);
         Self {
             problem,
+            name,
             instance,
             members: Default::default(),
             places: Default::default(),
@@ -115,8 +118,8 @@ impl<'a> WorkingSet<'a> {
         }
         let len = members.len();
         if len > first {
-            // The block, the tableau, and a copy of one of them while it grows.
-            design.monitor().allow_doubles("the working set of the simplex method", 3.0 * self.area())?;
+            // The block and the tableau, with their room to grow, and a copy of one while it moves.
+            design.monitor().allow_doubles(self.name, 3.5 * self.area())?;
             let features =
                 |members: &[Member]| members.iter().map(|member| member.feature).collect::<Vec<_>>();
             let block = design
