@@ -69,8 +69,10 @@ deeper_path_advice <- function(fit) {
     "Raise `dfmax`."
   } else if (fit$stopped == "separated") {
     "Only the l1 penalty, with lambda above 0, has a finite solution there."
-  } else if (fit$settings$auto_end) {
+  } else if (fit$stopped == "auto") {
     "Give `lambda.min.ratio` a small number in place of \"auto\"."
+  } else if (fit$stopped == "complete" && fit$settings$auto_end) {
+    "Give `lambda.min.ratio` a number below 1e-4, where \"auto\" ends."
   } else if (fit$stopped == "complete" && is.null(fit$settings$lambda)) {
     "Lower `lambda.min.ratio`."
   } else {

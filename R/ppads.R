@@ -24,7 +24,7 @@
 #' The default grid runs from the smallest lambda that selects nothing down to
 #' `lambda.min.ratio` times that. It stops early once it explains 99.9% of what
 #' both the mean and its first model leave unexplained. A `lambda` that you give
-#' is always solved, unless `dfmax` cuts the path.
+#' is solved, unless `dfmax` or separation cuts the path.
 #'
 #' On noisy data, most of the time goes to the end of that grid, where the
 #' models are too large to be of use. With `lambda.min.ratio = "auto"` the grid
@@ -179,8 +179,8 @@
 #'     algorithm.}
 #'   \item{lambda.max}{The smallest lambda that selects nothing.}
 #'   \item{stopped}{Why the path ended: `"complete"`, `"dfmax"`,
-#'     `"saturated"`, `"auto"`, or `"separated"` if the next lambda has no finite
-#'     solution.}
+#'     `"saturated"`, `"auto"`, or `"separated"` if the next lambda has no
+#'     finite solution.}
 #'   \item{mu, eta}{The values that `"ppa"`, `"pppa"` or `"ipppa"` used.}
 #'   \item{refit}{With `refit = TRUE`, a list of `a0`, `beta`, `df`, `resdev`,
 #'     `rss`, `dev.ratio` and `hbic` for the refitted models.}
@@ -214,9 +214,9 @@
 #' coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
 #'
 #' cases <- ppads(case ~ age + parity + induced + spontaneous, infert,
-#'   family = "binomial", lambda.min.ratio = "auto"
+#'   family = "binomial"
 #' )
-#' summary(cases)
+#' coef(cases, s = 0.02)
 #' @order 1
 #' @export
 ppads <- function(x, ...) {

@@ -20,7 +20,7 @@ check_refit <- function(refit, threshold) {
 #' @param models A list of models.
 #' @param data A list from `check_data()`.
 #' @param settings A list from `path_settings()`.
-#' @param scale A double vector: what each of the models' columns was divided by.
+#' @param scale A double vector: the scale of each of the models' columns.
 #' @param threshold A number.
 #' @return A list of models, with their weighted `deviance`.
 #' @noRd

@@ -160,8 +160,8 @@ which are its deviances.}
 algorithm.}
 \item{lambda.max}{The smallest lambda that selects nothing.}
 \item{stopped}{Why the path ended: \code{"complete"}, \code{"dfmax"},
-\code{"saturated"}, \code{"auto"}, or \code{"separated"} if the next lambda has no finite
-solution.}
+\code{"saturated"}, \code{"auto"}, or \code{"separated"} if the next lambda has no
+finite solution.}
 \item{mu, eta}{The values that \code{"ppa"}, \code{"pppa"} or \code{"ipppa"} used.}
 \item{refit}{With \code{refit = TRUE}, a list of \code{a0}, \code{beta}, \code{df}, \code{resdev},
 \code{rss}, \code{dev.ratio} and \code{hbic} for the refitted models.}
@@ -195,7 +195,7 @@ different solutions of the same l1 norm.
 The default grid runs from the smallest lambda that selects nothing down to
 \code{lambda.min.ratio} times that. It stops early once it explains 99.9\% of what
 both the mean and its first model leave unexplained. A \code{lambda} that you give
-is always solved, unless \code{dfmax} cuts the path.
+is solved, unless \code{dfmax} or separation cuts the path.
 
 On noisy data, most of the time goes to the end of that grid, where the
 models are too large to be of use. With \code{lambda.min.ratio = "auto"} the grid
@@ -329,9 +329,9 @@ coef(cars, s = 0.5)
 coef(update(cars, . ~ . - wt:hp, penalty = "mcp"), s = 0.5)
 
 cases <- ppads(case ~ age + parity + induced + spontaneous, infert,
-  family = "binomial", lambda.min.ratio = "auto"
+  family = "binomial"
 )
-summary(cases)
+coef(cases, s = 0.02)
 }
 \references{
 Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation
