@@ -45,9 +45,10 @@ with_host <- function(control, total, call, relay = NULL) {
     advise_auto()
     left_at_advice <<- FALSE
   }
+  room <- address_room()
   outcome <- suspendInterrupts(call(list(
-    threads = affordable_threads(control$threads),
-    memory_limit = memory_limit(), long_work = long_work(),
+    threads = affordable_threads(control$threads, room),
+    memory_limit = memory_limit(room), long_work = long_work(),
     watch = guarded(look), relay = guarded(relay), advise = advise
   )))
   if (left_at_advice) advise_auto()

@@ -5,16 +5,18 @@
 #' By default it is half of what the system leaves to this process.
 #' `options(ppads.memory)` overrides that, short of a process limit: past one,
 #' an allocation is sure to fail.
+#'
+#' @param room A number from `address_room()`.
 #' @noRd
-memory_limit <- function() {
+memory_limit <- function(room = address_room()) {
   limit <- getOption("ppads.memory")
   if (is.null(limit)) {
-    return(min(physical_room(), address_room()) / 2)
+    return(min(physical_room(), room) / 2)
   }
   if (!is.numeric(limit) || length(limit) != 1 || is.na(limit) || limit <= 0) {
     refuse("`options(ppads.memory)` must be one positive number of bytes.")
   }
-  min(as.double(limit), address_room() * 2 / 3)
+  min(as.double(limit), room * 2 / 3)
 }
 
 #' As many of the wanted threads as fit in a quarter of the free address space
@@ -23,9 +25,10 @@ memory_limit <- function() {
 #' again for matrix products. No result depends on the count.
 #'
 #' @param threads A count.
+#' @inheritParams memory_limit
 #' @noRd
-affordable_threads <- function(threads) {
-  as.integer(max(1, min(threads, address_room() / 4 / (130 * 2^20))))
+affordable_threads <- function(threads, room) {
+  as.integer(max(1, min(threads, room / 4 / (130 * 2^20))))
 }
 
 #' Refuse a request that would pass the limit
