@@ -62,10 +62,22 @@ expect_stationary <- function(fit, data, w = rep(1, ncol(data$x)), delta = 0,
   testthat::expect_lte(max(errors[2, ]), 1e-6, label = "the objective")
 }
 
-# How many more nonzeros than tight constraints each solution has: 0 at a vertex.
+# The nonzeros of each solution less its tight constraints: 0 at a vertex.
 spare_nonzeros <- function(fit, data) {
   vapply(seq_along(fit$lambda), function(k) {
     problem <- linearised_problem(fit, data, k)
     sum(problem$b != 0) - sum(abs(problem$score) > (1 - 1e-5) * fit$lambda[k])
   }, numeric(1))
+}
+
+# Whether the likelihood rises for ever along some direction.
+is_separated <- function(data) {
+  x <- cbind(1, data$x)
+  way <- if (data$family == "binomial") 2 * data$y - 1 else -(data$y == 0)
+  box <- function(side) list(ind = seq_len(ncol(x)), val = rep(side, ncol(x)))
+  Rglpk::Rglpk_solve_LP(
+    colSums(way * x), as_triplets(ifelse(way == 0, 1, way) * x),
+    ifelse(way == 0, "==", ">="), numeric(nrow(x)),
+    bounds = list(lower = box(-1), upper = box(1)), max = TRUE
+  )$optimum > 1e-6
 }

@@ -10,6 +10,8 @@ use crate::monitor::Monitor;
 use crate::numeric::kernels::{add_scaled, dot};
 use crate::numeric::linalg::invert_independent;
 
+/// A basis serves until a linear predictor has moved this far from where it was made.
+pub const DRIFT: f64 = 0.02;
 /// A pivot below this share of the mean variance means that a constraint repeats the others.
 const DEPENDENT: f64 = 1e-12;
 

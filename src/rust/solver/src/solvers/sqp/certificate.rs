@@ -103,7 +103,7 @@ impl CurvedProblem<'_> {
         let weight = |j: usize| self.weight(claim.instance, j) / design.unit(j);
         let largest = claim.primal.indices.iter().map(|&j| weight(j)).fold(0.0, f64::max);
         let mut slight =
-            [&self.unpenalised[..], &claim.instance.weight_factors.indices, &claim.primal.indices].concat();
+            [self.unpenalised, &claim.instance.weight_factors.indices, &claim.primal.indices].concat();
         slight.retain(|&j| weight(j) <= SLIGHT_WEIGHT * largest);
         slight.sort_unstable();
         slight.dedup();

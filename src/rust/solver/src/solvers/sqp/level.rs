@@ -2,7 +2,8 @@
 //! level = lambda + delta * rms(variances) * sum_j w_j |b_j|.
 
 use super::Sqp;
-use super::newton::{Goal, Newton, Outcome};
+use super::goal::Goal;
+use super::newton::{Newton, Outcome};
 use crate::error::Result;
 
 /// A level that is only passed through is solved this roughly.

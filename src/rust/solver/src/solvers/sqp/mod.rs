@@ -13,12 +13,14 @@
 mod basis;
 mod certificate;
 mod descend;
+mod goal;
 mod level;
 mod newton;
 mod products;
 mod restore;
 mod sample;
 mod subproblem;
+mod trust;
 mod working;
 
 use std::collections::HashSet;
@@ -28,8 +30,10 @@ pub use sample::{Likelihood, Local, Sample};
 use crate::design::{Factored, Limits, Side};
 use crate::error::{Error, Result};
 use crate::program::{Algorithm, Instance, Method, Problem, Solution};
+use crate::tolerance::CURVED_CERTIFICATE;
 use certificate::{Claim, Verdict};
-use newton::{Goal, Newton, Outcome};
+use goal::Goal;
+use newton::{Newton, Outcome};
 use working::WorkingSet;
 
 /// Later LLA steps share the last track, which bounds the memory.
@@ -38,6 +42,8 @@ const MOST_TRACKS: usize = 3;
 const LONGEST_STEP: f64 = 0.7;
 /// Below this share of lambda_max, the level may fall to its goal at once.
 const LAST_LEVEL: f64 = 1e-5;
+/// Newton's method aims at this share of the tolerance, and again at this share if that was too little.
+const MARGIN: f64 = 0.03;
 /// An instance is given up once Newton's method has failed at this many of its levels.
 const MOST_FAILURES: usize = 3;
 
@@ -170,7 +176,8 @@ impl<'a> Sqp<'a> {
         let answer = self.follow(&mut newton, instance)?;
         if own == self.tracks.len() {
             self.tracks.push(Track { newton, age });
-        } else {
+        } else if answer.solution.certificate.error().is_finite() {
+            // Otherwise the last solution is the better start.
             self.tracks[own] = Track { newton, age };
         }
         Ok(answer)
@@ -181,7 +188,7 @@ impl<'a> Sqp<'a> {
         let CurvedProblem { design, sample, factors, .. } = &self.problem;
         newton.work = 0;
         newton.set.admit(*design, sample, instance.weight_factors.indices.iter().copied())?;
-        let mut accuracy = (0.03 * self.tolerance).min(1e-7);
+        let mut accuracy = MARGIN * self.tolerance.min(CURVED_CERTIFICATE);
         let (mut retries, mut failures) = (0, 0);
         loop {
             newton.set.weigh(factors, instance);
@@ -217,7 +224,7 @@ impl<'a> Sqp<'a> {
                 });
             }
             if !missed {
-                (retries, accuracy) = (retries + 1, 0.03 * accuracy);
+                (retries, accuracy) = (retries + 1, MARGIN * accuracy);
             }
         }
     }

@@ -1,9 +1,11 @@
 //! Newton steps on a working set, at one level of the bounds.
 
-use super::basis::Basis;
+use super::basis::{Basis, DRIFT};
+use super::goal::Goal;
 use super::products::times;
 use super::sample::{Expansion, Sample};
-use super::subproblem::{SLACK, Subproblem};
+use super::subproblem::Subproblem;
+use super::trust::{Step, Trust};
 use super::working::WorkingSet;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -15,8 +17,7 @@ const RADII: [f64; 3] = [1.0, 0.3, 0.1];
 /// An attempt has gone astray once the scores miss by this many times the size of the response more
 /// than they did.
 const ASTRAY: f64 = 10.0;
-/// A basis serves until a predictor has moved this far, or a step fails to shrink the error by `CONTRACTION`.
-const DRIFT: f64 = 0.02;
+/// A basis is renewed after a step that leaves more than this share of the error.
 const CONTRACTION: f64 = 0.1;
 /// Newton's method is given up after this many steps at one level.
 const MOST_STEPS: usize = 300;
@@ -28,15 +29,6 @@ const RUNAWAY: f64 = 0.02;
 const LEAST_VARIANCE: f64 = 1e-6;
 /// A shorter step is rounding error.
 const STILL: f64 = 1e-13;
-
-/// What is asked of the iteration.
-#[derive(Clone, Copy)]
-pub struct Goal {
-    pub level: f64,
-    /// What the error of a score is measured against.
-    pub reference: f64,
-    pub accuracy: f64,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -61,27 +53,6 @@ pub struct Newton {
     pub rms_variance: f64,
     /// Steps and pivots, since the caller last reset it.
     pub work: usize,
-}
-
-/// What one step did.
-#[derive(Clone, Copy, Default)]
-struct Step {
-    renewed: bool,
-    restored: bool,
-    /// The lengths of its two halves.
-    restoration: f64,
-    descent: f64,
-    /// The subproblem's objective between the halves, and how much the second lowered it.
-    value: f64,
-    gain: f64,
-}
-
-/// How far a point is from a solution on the working set.
-struct Errors {
-    /// The largest miss of a score, on the members' scale.
-    miss: f64,
-    /// The largest of the relative errors that a certificate would see.
-    overall: f64,
 }
 
 impl Newton {
@@ -119,13 +90,13 @@ impl Newton {
         most_work: usize,
         monitor: &Monitor,
     ) -> Result<Outcome> {
-        let mut trust = Trust { restoration: radius, descent: radius };
+        let mut trust = Trust::new(radius);
         let (mut last, mut last_error, mut least_miss) = (Step::default(), f64::INFINITY, f64::INFINITY);
         for _ in 0..MOST_STEPS {
             monitor.check()?;
             let (expansion, pricing) = self.evaluate(sample);
             let noise = PRODUCT_ROUNDING * (sample.size + expansion.rms_variance);
-            let errors = self.errors(goal, expansion.mean_variance, noise);
+            let errors = goal.errors(&self.set, expansion.mean_variance, noise);
             if errors.overall <= goal.accuracy && last.restoration < RUNAWAY {
                 self.level = goal.level;
                 return Ok(Outcome::Converged);
@@ -165,10 +136,9 @@ impl Newton {
             let pivots = subproblem.pivots;
             self.work += 1 + pivots;
             self.align_signs(goal.level);
-            if step.restoration >= RUNAWAY
-                && errors.miss < VANISHING * sample.size
-                && errors.miss < 1e-3 * goal.reference
-            {
+            // A bound can be tinier still, and is then simply not met yet.
+            let is_vanishing = errors.miss < (VANISHING * sample.size).min(1e-3 * goal.reference);
+            if is_vanishing && step.restoration >= RUNAWAY {
                 return Ok(Outcome::Separated);
             }
             if renew && pivots == 0 && step.restoration + step.descent < STILL {
@@ -200,38 +170,6 @@ impl Newton {
         (expansion, pricing)
     }
 
-    fn errors(&self, goal: Goal, mean_variance: f64, noise: f64) -> Errors {
-        let members = &self.set.members;
-        let heaviest = members.iter().map(|member| member.sign.abs() * member.weight).fold(0.0, f64::max);
-        let objective = self.set.norm(|member| member.coefficient);
-        let price_noise = self.set.price_noise(mean_variance);
-        let (mut worst_miss, mut overall, mut gap) = (0.0, 0.0, 0.0);
-        for member in members {
-            let bound = goal.level * member.weight;
-            let miss = match member.side {
-                0.0 => member.score.abs() - bound * (1.0 + SLACK),
-                side => (member.score - side * bound).abs(),
-            };
-            let miss = (miss - noise).max(0.0);
-            worst_miss = f64::max(worst_miss, miss);
-            overall = f64::max(overall, miss * member.norm / goal.reference);
-            let wrong_side = member.side * member.multiplier < 0.0;
-            gap += member.multiplier.abs() * if wrong_side { miss + 2.0 * bound } else { miss };
-            if objective > 0.0 {
-                let excess = match member.sign {
-                    0.0 => member.price.abs() - member.weight,
-                    sign => (member.price - sign * member.weight).abs(),
-                };
-                let against = if member.weight > 0.0 { member.weight.max(1e-3 * heaviest) } else { heaviest };
-                overall = overall.max((excess - price_noise) / against - SLACK);
-            }
-        }
-        if objective > 0.0 {
-            overall = overall.max(gap / objective);
-        }
-        Errors { miss: worst_miss, overall: if gap.is_nan() { f64::INFINITY } else { overall } }
-    }
-
     /// A coefficient without a cost, and the multiplier of an equality, may have changed sign. The
     /// next instance can give them a weight.
     fn align_signs(&mut self, level: f64) {
@@ -253,40 +191,4 @@ impl Newton {
 fn visible_variances(expansion: &Expansion) -> Vec<f64> {
     let rows = expansion.variances.iter().zip(&expansion.residuals);
     rows.map(|(variance, residual)| variance.max(LEAST_VARIANCE * residual.abs())).collect()
-}
-
-/// The longest steps that are trusted.
-struct Trust {
-    restoration: f64,
-    descent: f64,
-}
-
-impl Trust {
-    /// Restores the constraints, which shows what the `last` descent really gained, and descends
-    /// again within a radius that follows that gain.
-    fn step(&mut self, subproblem: &mut Subproblem<'_>, last: &Step, renewed: bool) -> Result<Step> {
-        let restored = subproblem.restore(self.restoration)?;
-        let restoration = subproblem.distance(&vec![0.0; subproblem.moved.len()]);
-        let value = subproblem.value();
-        // An older basis blurs the gain of a short descent, and so does a longer restoration.
-        let is_telling = (last.renewed || last.descent > DRIFT) && last.descent > 0.5 * last.restoration;
-        if last.restored && is_telling && last.gain > 1e-12 * value.abs() {
-            let share = if restored { (last.value - value) / last.gain } else { 0.0 };
-            if share < 0.1 {
-                self.descent = 0.3 * last.descent;
-            } else if share > 0.5 {
-                self.descent = self.restoration.min(2.0 * self.descent);
-            }
-        }
-        // Far from the constraints, a descent must not undo the approach, nor curvature feed on itself.
-        let mut radius = self.descent;
-        if !restored {
-            subproblem.recentre();
-            radius = radius.min(0.3 * self.restoration);
-        }
-        let origin = subproblem.moved.clone();
-        subproblem.descend(radius)?;
-        let (descent, gain) = (subproblem.distance(&origin), value - subproblem.value());
-        Ok(Step { renewed, restored, restoration, descent, value, gain })
-    }
 }

@@ -6,20 +6,17 @@ use rayon::prelude::*;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::kernels::{self, GROUP};
-use crate::numeric::linalg::add_matrix_product;
+use crate::numeric::linalg::{add_columns, add_matrix_product};
 
 /// A product of fewer entries is quicker than waking another thread.
 const SERIAL_ENTRIES: usize = 200_000;
-
-fn padded<'a>(columns: &[&'a [f64]]) -> [&'a [f64]; GROUP] {
-    std::array::from_fn(|c| columns[c.min(columns.len() - 1)])
-}
 
 /// The product of each column with `vector`.
 pub fn cross(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
     let fill = |(output, columns): (&mut [f64], &[&[f64]])| {
         for (output, columns) in output.chunks_mut(GROUP).zip(columns.chunks(GROUP)) {
-            output.copy_from_slice(&kernels::dots(padded(columns), [vector])[0][..output.len()]);
+            let padded = std::array::from_fn(|c| columns[c.min(columns.len() - 1)]);
+            output.copy_from_slice(&kernels::dots(padded, [vector])[0][..output.len()]);
         }
     };
     let mut output = vec![0.0; columns.len()];
@@ -34,10 +31,7 @@ pub fn cross(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
 
 /// Adds each column, times its factor, to `output`.
 pub fn combine(output: &mut [f64], columns: &[&[f64]], factors: &[f64]) {
-    for (columns, factors) in columns.chunks(GROUP).zip(factors.chunks(GROUP)) {
-        let factors = std::array::from_fn(|c| factors.get(c).copied().unwrap_or(0.0));
-        kernels::accumulate(padded(columns), [factors], [&mut *output]);
-    }
+    add_columns(output, &columns.iter().copied().zip(factors.iter().copied()).collect::<Vec<_>>());
 }
 
 /// The entries of `a` times those of `b`.
