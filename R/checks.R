@@ -60,10 +60,12 @@ check_count <- function(value, arg, from = 1L, to = .Machine$integer.max) {
 #' @param value Any object.
 #' @param arg A string: the argument's name.
 #' @param choices A lower-case character vector. The first is the default.
+#' @param released A character vector: the choices in version 0.1.0, which a
+#'   user's wrapper may have copied as its own default.
 #' @noRd
-check_choice <- function(value, arg, choices) {
-  if (identical(value, choices)) {
-    return(choices[1L])
+check_choice <- function(value, arg, choices, released = choices) {
+  if (identical(value, choices) || identical(value, released)) {
+    return(value[1L])
   }
   if (is.factor(value)) value <- as.character(value)
   found <- if (is_string(value)) pmatch(tolower(value), choices) else NA

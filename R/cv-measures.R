@@ -59,7 +59,8 @@ cv_measures <- list(
 check_measure <- function(measure, data) {
   family <- data$family
   choices <- c("default", names(cv_measures))
-  measure <- check_choice(measure, "type.measure", choices)
+  released <- c("mse", "mae", "class")
+  measure <- check_choice(measure, "type.measure", choices, released)
   if (measure %in% c("default", "deviance")) {
     return(family$measures[1L])
   }

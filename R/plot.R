@@ -49,7 +49,8 @@ plot.ppads <- function(x, type = c("coefficients", "hbic", "delta"), ...,
     xvar <- type
     type <- "coefficients"
   }
-  type <- check_choice(type, "type", c("coefficients", "hbic", "delta"))
+  released <- c("coefficients", "hbic")
+  type <- check_choice(type, "type", c(released, "delta"), released)
   if (type == "hbic") {
     plot_hbic(fit, list(...))
   } else if (type == "delta") {
@@ -67,7 +68,8 @@ plot.ppads <- function(x, type = c("coefficients", "hbic", "delta"), ...,
 #' @export
 plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic", "delta"),
                           ..., s = "lambda.1se") {
-  type <- check_choice(type, "type", c("cv", "coefficients", "hbic", "delta"))
+  released <- c("cv", "coefficients", "hbic")
+  type <- check_choice(type, "type", c(released, "delta"), released)
   if (type != "cv") {
     plot(x$fit, type, ..., s = cv_lambda(x, s))
     return(invisible(x))

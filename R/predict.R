@@ -63,9 +63,8 @@ predict.ppads <- function(object, newx, s = NULL,
                             "nonzero"
                           ),
                           ..., newdata, newoffset = NULL) {
-  type <- check_choice(
-    type, "type", c("link", "response", "class", "coefficients", "nonzero")
-  )
+  released <- c("response", "class", "coefficients", "nonzero")
+  type <- check_choice(type, "type", c("link", released), released)
   object <- current_fit(object)
   models <- chosen_models(object, s, ...)
   steps <- step_names(models$a0)
