@@ -3,7 +3,7 @@
 #' Give a coding the environments that it will need later
 #'
 #' The environment of a formula that was written in a function holds the data,
-#' and would be saved with the fit. So it is let go if it is sure to be of no use.
+#' and would be saved with the fit. So it is let go if it cannot be of use.
 #'
 #' @param coding A list, as in `model_data()`.
 #' @param names A character vector: the names of the data.
@@ -38,7 +38,9 @@ kept_coding <- function(coding, names) {
 with_present_values <- function(env, names, n) {
   present <- new.env(parent = env)
   # A name may also be that of an argument that was never given.
-  find <- function(name, env) tryCatch(get0(name, env), error = function(e) NULL)
+  find <- function(name, env) {
+    tryCatch(get0(name, env), error = function(condition) NULL)
+  }
   while (length(names)) {
     name <- names[1L]
     value <- find(name, env)

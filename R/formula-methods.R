@@ -29,8 +29,8 @@
 #' the objects of the function where it was written are saved with it. It does
 #' not if every variable is simply a column of `data`, as in `y ~ .`. A setting
 #' from that function, such as `k` in `y ~ I(x^k)`, keeps the value that it had
-#' at the fit. A variable with a value for each row must be in the new data, even
-#' if it was not in `data`.
+#' at the fit. A variable with a value for each row must be in the new data,
+#' even if it was not in `data`.
 #'
 #' @param formula A formula with a response.
 #' @param data A data frame that holds the formula's variables.

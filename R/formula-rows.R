@@ -43,7 +43,7 @@ evaluate_argument <- function(written, name, columns) {
 
 #' The number of rows that an expression gives for the first row of the data
 #'
-#' `log(time)` gives one, where `d$time` gives them all. An error counts as none.
+#' `log(time)` gives one, where `d$time` gives them all. An error gives none.
 #'
 #' @inheritParams evaluate_argument
 #' @noRd

@@ -312,7 +312,10 @@ A column that the formula wraps in \code{factor()} is taken as it is.
 
 Like a fit from \code{lm()}, the fit keeps the environment of its formula, so that
 the objects of the function where it was written are saved with it. It does
-not if every variable is simply a column of \code{data}, as in \code{y ~ .}.
+not if every variable is simply a column of \code{data}, as in \code{y ~ .}. A setting
+from that function, such as \code{k} in \code{y ~ I(x^k)}, keeps the value that it had
+at the fit. A variable with a value for each row must be in the new data,
+even if it was not in \code{data}.
 }
 
 \examples{
