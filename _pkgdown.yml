@@ -16,6 +16,16 @@ reference:
       - logLik.ppads
       - tidy.ppads
       - ppads_caret
+  - title: Confidence intervals
+    contents:
+      - ppads_debias
+      - plot.ppads_intervals
+  - title: Precision matrices
+    contents:
+      - ppads_clime
+      - cv.ppads_clime
+      - coef.ppads_clime
+      - plot.ppads_clime
   - title: Other problems and large data
     contents:
       - ppads_solve
@@ -26,3 +36,18 @@ reference:
       - ppads_baseline
       - ppads_simulate
       - ppads_metrics
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents:
+      - ppads
+      - families
+      - inference
+      - extensions
+      - large-data
+      - performance
+  - title: The paper
+    navbar: The paper
+    contents:
+      - starts_with("replication")
