@@ -1,8 +1,8 @@
 # terms() needs memory in the square of the number of variables, and recurses
-# over them. So when `+ .`, or a plain sum, brings in very many columns, these
+# over them. So when `+ .`, or a plain sum, brings in many columns, these
 # "direct" columns go around it. So do those whose names it would have to quote.
 
-max_narrow_columns <- 100L
+max_narrow_columns <- 50L
 max_dot_columns <- 2000L
 max_dot_terms <- 50000L
 

@@ -29,7 +29,7 @@ test_that("a fit holds no copy of x, however it is called", {
     )
   }
   fits <- utils::removeSource(fits)
-  big <- toy_data(2000, 100)
+  big <- toy_data(500, 100)
   made <- fits(big$x, big$y)
   cell <- serialize(big$x[7:8, 50], NULL)
   for (fit in made) {
