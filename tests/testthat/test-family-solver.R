@@ -247,6 +247,18 @@ test_that("very large counts only move the intercept and lambda", {
   }
 })
 
+test_that("lambda = 0 interpolates positive counts when p > n", {
+  for (seed in 1:30) {
+    data <- curved_data("poisson", 16, 30, seed, level = 5, rho = 0.9)
+    data$x <- exp(data$x)
+    data$y <- data$y + 1
+    fit <- fit_curved(data, lambda = 0, intercept = FALSE)
+    expect_true(fit$converged)
+    expect_equal(drop(data$x %*% fit$beta[, 1]), log(data$y), tolerance = 1e-6)
+    expect_lte(fit$df, 16)
+  }
+})
+
 test_that("the working set asks for its memory", {
   data <- curved_data("poisson", 2000, 100, seed = 14)
   withr::local_options(ppads.memory = 5e5)

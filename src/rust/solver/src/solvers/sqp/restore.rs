@@ -75,6 +75,9 @@ impl Subproblem<'_> {
         change.iter_mut().for_each(|change| *change *= -orientation);
         let mut image = vec![0.0; self.moved.len()];
         combine(&mut image, &self.set.columns(&places), &change);
+        if self.vanishes(&image, &change) {
+            image.fill(0.0);
+        }
         let pricing = times(&self.basis.variances, &image);
         let nonbasic = self.nonbasic();
         let rises = self.set.cross(&nonbasic, &pricing);

@@ -5,12 +5,14 @@ use super::basis::{Basis, Stop};
 use super::products::{combine, times};
 use super::working::{Member, WorkingSet};
 use crate::monitor::Monitor;
-use crate::numeric::kernels::{add_scaled, max_of, sum_of};
+use crate::numeric::kernels::{add_scaled, max_of, norm_max, sum_of};
 
 /// A score or a price may pass its bound by this share, so that rounding error causes no pivots.
 pub const SLACK: f64 = 1e-10;
 /// It may also pass it by this share of the largest move of any: the next step takes that back.
 pub const OVERSHOOT: f64 = 1e-5;
+/// Columns whose combination has a smaller mean square than this are dependent.
+const NULL_IMAGE: f64 = 1e-16;
 
 /// A direction of the coefficients.
 #[derive(Clone)]
@@ -85,9 +87,17 @@ impl Subproblem<'_> {
         Direction { coefficients, predictors }
     }
 
+    /// Whether the `image` of these `factors` of some columns is only rounding error. Its products
+    /// would be too, and none may serve as a pivot.
+    pub fn vanishes(&self, image: &[f64], factors: &[f64]) -> bool {
+        let square = sum_of([&self.basis.variances, image], |[variance, x]| variance * x * x);
+        square <= NULL_IMAGE * self.mean_variance * norm_max(factors).powi(2)
+    }
+
     /// By member: how fast a score that is not tight rises along `direction`.
     pub fn score_rates(&self, direction: &Direction) -> Vec<f64> {
-        let loose = self.set.places(|member| member.side == 0.0);
+        let is_null = self.vanishes(&direction.predictors, &direction.coefficients);
+        let loose = self.set.places(|member| member.side == 0.0 && !is_null);
         let falls = self.set.cross(&loose, &times(&self.basis.variances, &direction.predictors));
         let mut rates = vec![0.0; self.set.members.len()];
         loose.iter().zip(falls).for_each(|(&at, fall)| rates[at] = -fall);
@@ -103,8 +113,8 @@ impl Subproblem<'_> {
         length: f64,
         closing: f64,
     ) -> (f64, Option<Stop>) {
-        let size = max_of([&direction.coefficients], |[rate]| rate.abs());
-        let passable = OVERSHOOT * max_of([rates], |[rate]| rate.abs());
+        let size = norm_max(&direction.coefficients);
+        let passable = OVERSHOOT * norm_max(rates);
         let (mut shortest, mut steepest, mut stop) = (length, 0.0, None);
         let mut consider = |room: f64, rate: f64, negligible: f64, candidate: Stop| {
             let ratio = room.max(0.0) / rate;
