@@ -22,8 +22,8 @@
 #'
 #' The intervals rest on few true variables: their number should be small beside
 #' \eqn{\sqrt{n} / \log p}. With many, or with strongly correlated predictors,
-#' they cover less often than `level`. `vignette("inference")` shows by how
-#' much.
+#' they can cover less often than `level`, and so do those of large logistic
+#' coefficients. `vignette("inference")` shows by how much.
 #'
 #' @section Columns with no interval:
 #' A column gets `NA` if it is constant, if its `penalty.factor` is `Inf`, or if

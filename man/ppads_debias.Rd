@@ -86,8 +86,8 @@ estimates and standard errors of \code{\link[=lm]{lm()}} and \code{\link[=glm]{g
 
 The intervals rest on few true variables: their number should be small beside
 \eqn{\sqrt{n} / \log p}. With many, or with strongly correlated predictors,
-they cover less often than \code{level}. \code{vignette("inference")} shows by how
-much.
+they can cover less often than \code{level}, and so do those of large logistic
+coefficients. \code{vignette("inference")} shows by how much.
 }
 \section{Columns with no interval}{
 
