@@ -32,9 +32,10 @@ warn_unconverged <- function(paths, advice = NULL, maxit = NULL) {
 #' @inheritParams warn_unconverged
 #' @noRd
 miss_causes <- function(algorithm, iterations, maxit) {
-  exact <- algorithm %in% c("simplex", "newton")
+  own_cause <- c(simplex = "rounding", newton = "unsettled")[algorithm]
+  exact <- !is.na(own_cause)
   causes <- ifelse(exact | algorithm == "restarted", "maxit", "paper")
-  replace(causes, exact & iterations < min(maxit, Inf), "rounding")
+  unname(ifelse(exact & iterations < min(maxit, Inf), own_cause, causes))
 }
 
 convergence_advice <- c(
@@ -47,6 +48,12 @@ convergence_advice <- c(
     "selected columns are nearly collinear, or lambda or `tol` is very small.",
     "Centre variables before forming their products or powers, end the path at",
     "a larger lambda, or accept this accuracy by raising `tol` in",
+    "`ppads_control()`."
+  ),
+  unsettled = paste(
+    "Newton's method did not settle, which can happen near separation, with",
+    "nearly collinear columns, a very small `tol`, or a large `delta`. End the",
+    "path at a larger lambda, or accept this accuracy by raising `tol` in",
     "`ppads_control()`."
   ),
   paper = paste(

@@ -326,3 +326,13 @@ test_that("caret tunes a logistic model", {
     plogis(drop(cbind(1, x) %*% bare_coef(direct)))
   )
 })
+
+test_that("a logistic fit that misses its certificate blames Newton's method", {
+  expect_warning(
+    ppads(
+      am ~ wt + hp + qsec, mtcars,
+      family = "binomial", lambda = 0.05, control = ppads_control(tol = 1e-30)
+    ),
+    "Newton's method did not settle"
+  )
+})
