@@ -87,7 +87,10 @@ describe_run <- function(results, is_counted, with_times) {
     if (!any(exact)) {
       "The exact solution has not been computed, so there are no distances."
     } else if (count(exact) != count(!exact)) {
-      sprintf("The row auto and the distances use the first %s.", count(exact))
+      paste(
+        "The exact solution is slow at this size, so the row auto and the",
+        "distances come from only", count(exact), "of ours."
+      )
     },
     if (any(results$certified[exact] < 1)) {
       "Some fits of auto did not meet their certificate."
