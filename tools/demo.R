@@ -4,6 +4,6 @@ library(ppads)
 data(gasoline, package = "pls")
 
 set.seed(1)
-cv <- cv.ppads(gasoline$NIR, gasoline$octane, lambda.min.ratio = 0.001)
+cv <- cv.ppads(gasoline$NIR, gasoline$octane, lambda.min.ratio = "auto")
 print(cv)
 print(summary(cv))

@@ -9,11 +9,16 @@ assigned_names <- function(file) {
 }
 
 # lintr reads one file at a time. The tests, and the scripts of one folder, use
-# what their neighbours define, so those names are declared while it runs.
+# what their neighbours define, so those names are declared while it runs. The
+# vignettes use the replication's scripts.
 lint_folder <- function(folder) {
   files <- dir(folder, "[.]R(md)?$", full.names = TRUE, recursive = TRUE)
   files <- setdiff(files, "R/extendr-wrappers.R")
-  shared <- unlist(lapply(grep("[.]R$", files, value = TRUE), assigned_names))
+  scripts <- grep("[.]R$", files, value = TRUE)
+  if (folder == "vignettes") {
+    scripts <- file.path("inst/replication", c("report.R", "figures.R"))
+  }
+  shared <- unlist(lapply(scripts, assigned_names))
   declared <- sapply(shared, function(name) function(...) NULL)
   withr::local_environment(list2env(as.list(declared)), name = "neighbours")
   unlist(lapply(files, lintr::lint), recursive = FALSE)

@@ -9,7 +9,8 @@ ordinary_data <- function(n, p, seed) {
 }
 
 worst_certificate <- function(fit, problem, steps = seq_along(fit$lambda)) {
-  max(vapply(steps, reference_certificate, c(1, 1), fit = fit, problem = problem))
+  errors <- function(k) reference_certificate(fit, problem, k)
+  max(vapply(steps, errors, numeric(2)))
 }
 
 # The mean squared errors of folds that are fitted to copies of their rows.
