@@ -8,7 +8,7 @@ pub enum Algorithm {
     /// Simplex, then the restarted method once that is cheaper.
     #[default]
     Auto,
-    /// The exact parametric simplex method.
+    /// The exact simplex method.
     Simplex,
     /// Peaceman-Rachford splitting with Halpern anchoring and restarts.
     Restarted,
