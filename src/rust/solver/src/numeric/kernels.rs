@@ -178,7 +178,7 @@ pub fn reduce<const N: usize, const R: usize>(
 ) -> [f64; R] {
     vectorised(
         #[inline(always)]
-        || {
+        move || {
             let len = slices[0].len();
             let mut lanes = [[0.0; LANES]; R];
             for start in (0..len - len % LANES).step_by(LANES) {
@@ -213,18 +213,21 @@ pub fn sum_of<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f6
 /// The largest `term` over the aligned entries of `slices`, or zero. NaN terms are passed over.
 #[inline(always)]
 pub fn max_of<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
-    reduce(slices, |entries| [term(entries)], larger)[0]
+    reduce(slices, move |entries| [term(entries)], larger)[0]
 }
 
 /// The first place at which `term` is largest, if it is positive anywhere.
 #[inline(always)]
-pub fn place_of_max<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> Option<usize> {
+pub fn place_of_max<const N: usize>(
+    slices: [&[f64]; N],
+    term: impl Fn([f64; N]) -> f64 + Copy,
+) -> Option<usize> {
     // Only the best stretch is searched entry by entry.
     const STRETCH: usize = 128;
     let len = slices[0].len();
     let (mut best, mut from) = (0.0, len);
     for start in (0..len).step_by(STRETCH) {
-        let found = max_of(slices.map(|slice| &slice[start..len.min(start + STRETCH)]), &term);
+        let found = max_of(slices.map(|slice| &slice[start..len.min(start + STRETCH)]), term);
         if found > best {
             (best, from) = (found, start);
         }

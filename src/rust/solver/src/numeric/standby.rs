@@ -8,6 +8,8 @@ use rayon::Yield;
 /// How long a thread without work stays ready. After that it naps, as while a cluster answers.
 const PATIENCE: Duration = Duration::from_millis(20);
 const NAP: Duration = Duration::from_micros(500);
+/// The looks for a task between two calls to the system, which take as long as the shortest tasks.
+const LOOKS: usize = 64;
 
 /// Lowers its flag when dropped, and so after a panic too.
 struct Raised<'a>(&'a AtomicBool);
@@ -27,10 +29,12 @@ pub fn with_standby<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     let stand_by = || {
         let mut last_task = Instant::now();
         while is_running.load(Relaxed) && owner.is_some() && rayon::current_thread_index() != owner {
-            match rayon::yield_now() {
-                Some(Yield::Executed) => last_task = Instant::now(),
-                _ if last_task.elapsed() < PATIENCE => std::thread::yield_now(),
-                _ => std::thread::sleep(NAP),
+            if (0..LOOKS).any(|_| rayon::yield_now() == Some(Yield::Executed)) {
+                last_task = Instant::now();
+            } else if last_task.elapsed() < PATIENCE {
+                std::thread::yield_now();
+            } else {
+                std::thread::sleep(NAP);
             }
         }
     };

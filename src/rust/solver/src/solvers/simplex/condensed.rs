@@ -26,6 +26,8 @@ const MOST_WAITING: f64 = 128.0;
 /// The fewest multiply-adds, and the fewest columns, in one task of a flush.
 const FLUSH_TASK: usize = 1_000_000;
 const FLUSH_WIDTH: usize = 96;
+/// A pivot's pass over fewer slots is quicker than handing half of it to another thread.
+pub const SERIAL_SLOTS: usize = 900;
 
 /// How the level of one slot depends on the pins of its side.
 pub struct Line {
@@ -86,35 +88,37 @@ impl Condensed {
     pub fn line(&self, side: Side, slot: usize) -> Line {
         let (own, across) = (&self.swapped[side as usize], &self.swapped[side.other() as usize]);
         let (crossing, sign) = (oriented(&self.crossing, side), -slope(side));
+        let stored = oriented(&self.settled, side).row(slot);
+        let swapped_at = own.iter().position(|&swapped| swapped == slot);
         let mut factors = vec![0.0; own.len()];
-        let (mut entries, source) = match own.iter().position(|&swapped| swapped == slot) {
-            Some(at) => {
-                factors
-                    .iter_mut()
-                    .zip(crossing.row(at).iter())
-                    .for_each(|(factor, entry)| *factor = -sign * entry);
-                (vec![0.0; oriented(&self.settled, side).ncols()], Source::Swapped(at))
-            }
+        match swapped_at {
+            Some(at) => factors = crossing.row(at).iter().map(|entry| -sign * entry).collect(),
             None => {
-                let settled = self.settled_line(side, slot);
-                let crossed: Vec<f64> = across.iter().map(|&at| -sign * settled[at]).collect();
+                let crossed: Vec<f64> = across.iter().map(|&at| -stored[at]).collect();
                 add_product(&mut factors, crossing.transpose(), &crossed);
-                (settled.clone(), Source::Settled(settled))
+            }
+        }
+        let fill = |first: usize, entries: &mut [f64], settled: &mut [f64]| {
+            if swapped_at.is_none() {
+                let stored = stored.subcols(first, settled.len());
+                settled.iter_mut().enumerate().for_each(|(at, entry)| *entry = sign * stored[at]);
+                entries.copy_from_slice(settled);
+            }
+            if !factors.is_empty() {
+                add_product(entries, self.lines[side as usize].subrows(first, entries.len()), &factors);
             }
         };
-        add_product(&mut entries, self.lines[side as usize].as_ref(), &factors);
-        across.iter().zip(factors).for_each(|(&at, factor)| entries[at] = -factor);
-        Line { slot, entries, source }
-    }
-
-    fn settled_line(&self, side: Side, slot: usize) -> Vec<f64> {
-        match side {
-            Side::Primal => {
-                let row = self.settled.row(slot);
-                (0..row.ncols()).map(|at| row[at]).collect()
-            }
-            Side::Dual => self.settled.col_as_slice(slot).iter().map(|entry| -entry).collect(),
+        let len = stored.ncols();
+        let (mut entries, mut settled) = (vec![0.0; len], vec![0.0; len]);
+        if len > SERIAL_SLOTS {
+            let half = (len / 2).next_multiple_of(8);
+            let (entries, settled) = (entries.split_at_mut(half), settled.split_at_mut(half));
+            rayon::join(|| fill(0, entries.0, settled.0), || fill(half, entries.1, settled.1));
+        } else {
+            fill(0, &mut entries, &mut settled);
         }
+        across.iter().zip(factors).for_each(|(&at, factor)| entries[at] = -factor);
+        Line { slot, entries, source: swapped_at.map_or(Source::Settled(settled), Source::Swapped) }
     }
 
     /// Pivots where the `row` of the primal side meets the `column` of the dual side. The caller

@@ -88,9 +88,7 @@ impl Tableau<'_> {
         let place = |side: Side, basic: &Basic| self.set.place(side, basic.feature).expect("it is a member");
         let places = Side::BOTH
             .map(|side| basis[side as usize].iter().map(|basic| place(side, basic)).collect::<Vec<_>>());
-        let block = self.set.matrix(Side::Primal);
-        let square =
-            Mat::from_fn(places[0].len(), places[1].len(), |i, j| block[(places[0][i], places[1][j])]);
+        let square = self.set.gather(Side::Primal, &places[0], &places[1]);
         let Inverted { rows, columns, mut inverse } =
             invert_independent(square.as_ref(), least_pivot, self.problem().design.monitor())?;
         drop(square);

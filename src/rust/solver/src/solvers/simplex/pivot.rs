@@ -3,7 +3,7 @@
 //! A broken slot is pinned at the end of its interval, which frees the other side to move along an
 //! edge. The first slot to block that move takes the place of the broken one.
 
-use super::condensed::Line;
+use super::condensed::{Line, SERIAL_SLOTS};
 use super::slots::Occupant;
 use super::tableau::Tableau;
 use super::tolerance::{SMALL_PIVOT, SUSPECT_PIVOT, ZERO_PIVOT};
@@ -142,9 +142,9 @@ impl Tableau<'_> {
         for (at, (side, line, change, _)) in sides.into_iter().enumerate() {
             let (across, slot) = (&mut self.slots[side.other() as usize], sides[1 - at].1.slot);
             add_scaled(&mut across.level, -change, &line.entries);
-            across.edges.pivot(slot, &line.entries);
             across.set(slot, leaving[at].0, leaving[at].1);
         }
+        self.move_edges(side, &line, &answer);
         let moves = if side == Side::Primal {
             self.condensed.pivot(line, answer)
         } else {
@@ -152,6 +152,20 @@ impl Tableau<'_> {
         };
         for (slots, moved) in self.slots.iter_mut().zip(moves) {
             moved.into_iter().for_each(|(a, b)| slots.swap(a, b));
+        }
+    }
+
+    /// The next pivot reads only the edges of `side`, so the others can stay in another core's cache.
+    fn move_edges(&mut self, side: Side, line: &Line, answer: &Line) {
+        let [primal, dual] = &mut self.slots;
+        let (own, across) = if side == Side::Primal { (primal, dual) } else { (dual, primal) };
+        let mut move_own = || own.edges.pivot(line.slot, &answer.entries);
+        let mut move_across = || across.edges.pivot(answer.slot, &line.entries);
+        if line.entries.len() > SERIAL_SLOTS {
+            rayon::join(move_own, move_across);
+        } else {
+            move_own();
+            move_across();
         }
     }
 

@@ -109,8 +109,10 @@ impl Slots {
     /// The slot that lies furthest outside its interval, for the length of its edge.
     pub fn most_broken(&self, noise: Noise) -> Option<usize> {
         let numbers = [&self.level[..], &self.lower, &self.upper, &self.sign, self.edges.inverse_lengths()];
-        place_of_max(numbers, |[level, lower, upper, sign, inverse_length]| {
-            let leeway = if sign == 0.0 { FEASIBLE * upper + noise.value } else { noise.multiplier };
+        // Taken by value, or the choice between them would be a load, and would not vectorise.
+        let Noise { value, multiplier } = noise;
+        place_of_max(numbers, move |[level, lower, upper, sign, inverse_length]| {
+            let leeway = if sign == 0.0 { FEASIBLE * upper + value } else { multiplier };
             (larger(lower - level, level - upper) - leeway) * inverse_length
         })
     }

@@ -4,7 +4,7 @@ use faer::prelude::*;
 
 use super::condensed::Condensed;
 use super::edges::{SAMPLES, random_sign};
-use super::matrices::{oriented_mut, rearrange, resize, swaps_to_front};
+use super::matrices::{oriented, oriented_mut, rearrange, resize, swaps_to_front};
 use super::slots::{Occupant, Slots};
 use super::tolerance::{FEASIBLE, SIGNED};
 use super::working_set::{Member, WorkingSet, slope};
@@ -116,25 +116,29 @@ impl<'a> Tableau<'a> {
         let is_tight: Vec<bool> = self.slots(side).sign.iter().map(|&sign| sign != 0.0).collect();
         self.reorder(side, &swaps_to_front(&is_tight).0, is_tight.len());
 
-        let (own, across, block) = (self.slots(side), self.slots(side.other()), self.set.matrix(side));
+        let (own, across) = (&self.slots[side as usize], &self.slots[side.other() as usize]);
+        let block = self.set.matrix(side);
         let (size, first, count, monitor) =
             (self.size, own.len(), newcomers.len(), self.problem().design.monitor());
-        let factors = Mat::from_fn(count, size, |at, slot| block[(newcomers[at].0, own.member[slot])]);
-        let mut lines = Mat::from_fn(count, across.len(), |at, slot| {
-            if across.is_tight(slot) { 0.0 } else { -block[(newcomers[at].0, across.member[slot])] }
-        });
-        let feature = |at: usize| self.set.members(side)[newcomers[at].0].feature;
+        // A product is far quicker when all its matrices are stored the same way round.
+        let places: Vec<usize> = newcomers.iter().map(|entry| entry.0).collect();
+        let factors = self.set.gather(side, &places, &own.member[..size]);
+        let factors = oriented(&factors, side);
+        let feature = |at: usize| self.set.members(side)[places[at]].feature;
         let mut samples = Mat::from_fn(count, SAMPLES, |at, sample| random_sign(feature(at), sample));
         let known: Vec<[f64; SAMPLES]> = (0..size).map(|slot| own.edges.get(slot).map(f64::from)).collect();
         let known = MatRef::from_row_major_slice(known.as_flattened(), size, SAMPLES);
-        add_matrix_product(samples.as_mut(), slope(side), factors.as_ref(), known, monitor)?;
+        add_matrix_product(samples.as_mut(), slope(side), factors, known, monitor)?;
 
         self.work += (count * size * across.len()) as f64 / PRODUCT_SPEED;
         let matrix = self.condensed.flushed();
         resize(matrix, side, first + count);
         let (old, mut new) = oriented_mut(matrix, side).split_at_row_mut(first);
-        add_matrix_product(lines.as_mut(), slope(side), factors.as_ref(), old.rb().get(..size, ..), monitor)?;
-        new.copy_from(lines);
+        for slot in (0..across.len()).filter(|&slot| !across.is_tight(slot)) {
+            let (entries, values) = (new.rb_mut().col_mut(slot), block.col(across.member[slot]));
+            entries.iter_mut().zip(&places).for_each(|(entry, &place)| *entry = -values[place]);
+        }
+        add_matrix_product(new, slope(side), factors, old.rb().get(..size, ..), monitor)?;
         for (at, (member, level)) in newcomers.into_iter().enumerate() {
             let (occupant, bound) =
                 (Occupant { member, sign: 0.0, level, pin: 0.0 }, self.set.members(side)[member].bound);

@@ -87,6 +87,12 @@ impl<'a> WorkingSet<'a> {
         oriented(&self.matrix, side)
     }
 
+    /// The part of the block between these members of `side` and these of the other. Its rows are primal.
+    pub fn gather(&self, side: Side, own: &[usize], across: &[usize]) -> Mat<f64> {
+        let (rows, columns) = if side == Side::Primal { (own, across) } else { (across, own) };
+        Mat::from_fn(rows.len(), columns.len(), |i, j| self.matrix[(rows[i], columns[j])])
+    }
+
     /// Gives the members of `side` the bounds of the instance.
     pub fn update_bounds(&mut self, side: Side) {
         for member in &mut self.members[side as usize] {
