@@ -24,6 +24,18 @@ timed <- function(run, budget = 2, limit = Inf) {
   list(value = value, seconds = stats::median(seconds))
 }
 
+# As `timed()`, for a list of `runs`. They take turns, so that a change in the
+# machine's speed falls on all of them alike.
+timed_in_turn <- function(runs, budget = 40) {
+  seconds <- NULL
+  while (NROW(seconds) < 11 && sum(seconds) < budget) {
+    last <- lapply(runs, timed, budget = 1e-9)
+    seconds <- rbind(seconds, vapply(last, `[[`, 0, "seconds"))
+  }
+  medians <- apply(seconds, 2, stats::median)
+  Map(function(run, seconds) replace(run, "seconds", seconds), last, medians)
+}
+
 # The seconds of one pass over X by the BLAS.
 blas_pass <- function(data) {
   old <- options(matprod = "blas")

@@ -12,13 +12,15 @@ default_calls <- function(data, targets, cv = FALSE, ends = 1:2) {
       }
     }
   }
-  theirs <- timed(call(glmnet::glmnet, glmnet::cv.glmnet), budget = 4)
   runs <- list(
     "default grid" = call(ppads, cv.ppads),
     "automatic end" = call(ppads, cv.ppads, lambda.min.ratio = "auto")
   )
+  times <- timed_in_turn(
+    c(runs[ends], glmnet = call(glmnet::glmnet, glmnet::cv.glmnet))
+  )
   line <- function(at) {
-    ours <- timed(runs[[at]], budget = 4)
+    ours <- times[[names(runs)[at]]]
     quality <- if (is.matrix(data$x)) {
       fit_accuracy(data, ours$value)
     } else {
@@ -26,7 +28,7 @@ default_calls <- function(data, targets, cv = FALSE, ends = 1:2) {
     }
     cbind(
       target_line(
-        names(runs)[at], ours$seconds, theirs$seconds, targets[at],
+        names(runs)[at], ours$seconds, times$glmnet$seconds, targets[at],
         quality = quality
       ),
       nonzeros = max(path_of(ours$value)$df)

@@ -36,10 +36,10 @@ automatic_end_line <- function(data) {
 }
 
 two_threads <- function(data, fitter, ..., gain = 1.6) {
-  runs <- lapply(1:2, function(threads) {
+  runs <- timed_in_turn(lapply(1:2, function(threads) {
     control <- ppads_control(threads = threads)
-    timed(function() fitter(data$x, data$y, ..., control = control), 6)
-  })
+    function() fitter(data$x, data$y, ..., control = control)
+  }))
   target_line(
     "two threads / one", runs[[2]]$seconds, runs[[1]]$seconds, 1 / gain,
     quality = fit_accuracy(data, runs[[2]]$value)
