@@ -1,6 +1,6 @@
 #!/bin/sh
-# Sets the machine up, and runs all Rust and R tests. The package goes into the
-# library given as an argument, or else into a temporary one.
+# Sets the machine up, and runs all Rust and R tests. The package goes into a
+# temporary library.
 set -eu
 
 cd "$(dirname "$0")/.."
@@ -8,11 +8,8 @@ sh tools/setup.sh test
 . tools/find-rust.sh
 find_rust
 
-library=${1:-}
-if [ -z "$library" ]; then
-  library=$(mktemp -d)
-  trap 'rm -rf "$library"' EXIT
-fi
+library=$(mktemp -d)
+trap 'rm -rf "$library"' EXIT
 R CMD INSTALL --library="$library" .
 
 # These flags, and the environment of R CMD, reuse the crates just built.

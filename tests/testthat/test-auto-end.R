@@ -94,6 +94,7 @@ test_that("auto waits for the measure that the user chose", {
 })
 
 test_that("auto ends alike in every storage, and with any threads", {
+  skip_on_cran()
   data <- count_data(n = 70, p = 90)
   data$y <- data$y + withr::with_seed(1, rnorm(70, sd = 10))
   fit <- function(x, threads = 2) {

@@ -39,6 +39,7 @@ test_that("a cluster that hands calls to any worker is refused at once", {
 })
 
 test_that("a call that strays at any moment is caught", {
+  skip_on_cran()
   stray <- Inf
   made <- 0
   route <- function(node, k) {

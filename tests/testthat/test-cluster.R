@@ -14,6 +14,7 @@ traffic_of <- function(spread, code) {
 }
 
 test_that("the answer is the same for any blocks and workers", {
+  skip_on_cran()
   for (workers in 1:2) {
     for (blocks in c(1, 2, 7, 90)) {
       spread <- as_distributed(x, blocks, shared_cluster()[seq_len(workers)])
@@ -52,6 +53,7 @@ test_that("a wide path takes few rounds, and moves little of x", {
 })
 
 test_that("an iteration of the paper's algorithms moves only n-vectors", {
+  skip_on_cran()
   spread <- as_distributed(toy_data(40, 3000)$x)
   for (algorithm in c("pppa", "ipppa")) {
     run <- function(maxit) {
@@ -178,6 +180,7 @@ test_that("after a time limit, the next fit is right or says why not", {
 })
 
 test_that("a lost worker is named", {
+  skip_on_cran()
   cl <- local_cluster(no_delay = FALSE)
   spread <- as_distributed(x, 4, cl)
   expect_right_fit(spread)

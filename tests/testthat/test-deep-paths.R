@@ -79,6 +79,7 @@ test_that("a deep path has the same bits on one thread and on two", {
 })
 
 test_that("folds that share X'X equal fits to copies of their rows", {
+  skip_on_cran()
   for (p in c(40, 530)) {
     data <- ordinary_data(1200, p, seed = 4)
     # An outlier, a huge mean and a column that one fold finds constant would

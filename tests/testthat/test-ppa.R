@@ -178,6 +178,7 @@ test_that("the H-norm of the steps never grows (Theorems 2 and 3)", {
 })
 
 test_that("run long, the algorithms reach the exact path", {
+  skip_on_cran()
   skip_if_not_installed("Rglpk")
   long <- ppads_control(tol = 0, maxit = 80000, threads = 1)
   for (data in shapes) {

@@ -22,6 +22,7 @@ glpk_optimum <- function(a, b, lambda = NULL, weights = 1, bound = 1) {
 covariance <- function(n, p) crossprod(matrix(rnorm(n * p), n)) / n
 
 test_that("definite, singular and indefinite problems agree with GLPK", {
+  skip_on_cran()
   for (seed in 1:90) {
     withr::local_seed(seed)
     p <- sample(c(2:12, 40), 1)
