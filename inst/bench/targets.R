@@ -10,6 +10,8 @@ target_line <- function(measure, ours, reference, target, unit = "s",
   }
   ratio <- ours / reference
   met <- ratio <= target && !isFALSE(quality$converged) && stopped != "ours"
+  # A reference that was cut short may have needed any time.
+  if (stopped == "reference" && isTRUE(ratio > target)) met <- NA
   data.frame(
     measure, ours, reference, unit, ratio, stopped, target, met, quality
   )
