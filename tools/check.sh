@@ -2,7 +2,7 @@
 # Runs R CMD check --as-cran without the network, and accepts no complaint but
 # the NOTE on the installed size, which cran-comments.md explains.
 #
-#   sh tools/check.sh TARBALL
+#   sh tools/check.sh [OPTION...] TARBALL
 set -eu
 
 work=$(mktemp -d)
@@ -17,7 +17,7 @@ echo "options(repos = c(CRAN = $local, BioCsoft = $local, BioCann = $local, BioC
 
 R_PROFILE_USER="$work/Rprofile" _R_CHECK_CRAN_INCOMING_REMOTE_=false \
   _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TESTS_NLINES_=0 \
-  R CMD check --as-cran --no-manual --output="$work" "$1" || true
+  R CMD check --as-cran --no-manual --output="$work" "$@" || true
 
 log=$work/ppads.Rcheck/00check.log
 status=OK
