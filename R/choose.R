@@ -31,9 +31,7 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
     interpolated_models(fit, s)
   }
   if (refitted && !is.null(data)) {
-    models <- refit_models(
-      models, data, fit$settings, fit$scale[models$columns], fit$refit$threshold
-    )
+    models <- refit_models(models, data, fit$settings, fit$refit$threshold)
   }
   c(models, list(lambda = s, refitted = refitted))
 }
@@ -50,6 +48,7 @@ solved_models <- function(fit, s, data) {
     settings = settings_at(fit$settings, check_lambda(s, "s")),
     control = check_control(fit$control), hbic_constant = fit$hbic.constant
   )
+  plan$settings$floored_from <- fit$lambda.floored
   solved <- suppressWarnings(fit_path(data, plan), classes = "ppads_separation")
   # The residuals, which were checked, say nothing of unselected columns.
   same <- function(name) {

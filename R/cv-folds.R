@@ -4,11 +4,12 @@
 #' @param data A list from `check_data()`.
 #' @param measure A name in `cv_measures`.
 #' @return A list: the `id` of each row's fold, and, for each fold that has any
-#'   weight, its `rows` and the row weights of its `training` set.
+#'   weight, its `rows`, its `weight`, and the row weights of its `training`
+#'   set, which are named after the fold.
 #' @noRd
 check_folds <- function(foldid, nfolds, data, measure) {
-  n <- length(data$y)
-  weights <- weights_or_ones(data$weights, n)
+  weights <- row_weights(data)
+  n <- length(weights)
   used <- weights > 0
   if (sum(used) < 3L) refuse("Cross-validation needs at least 3 rows.")
   if (is.null(foldid)) {
@@ -28,14 +29,19 @@ check_folds <- function(foldid, nfolds, data, measure) {
   }
   check_memory(8 * n * max(id), "the folds")
   rows <- unname(split(seq_len(n), id)[sort(unique(id[used]))])
-  for (fold in rows) {
-    label <- if (is.null(foldid)) id[fold[1L]] else quoted(foldid[fold[1L]], "")
-    held_out <- id == id[fold[1L]]
-    check_training_rows(data$y[used & !held_out], data$family, label)
-    if (measure == "auc") check_ranked_rows(data$y[used & held_out], label)
-  }
   training <- lapply(rows, function(fold) replace(weights, fold, 0))
-  list(id = id, rows = rows, training = training)
+  names(training) <- vapply(rows, function(fold) {
+    quoted(if (is.null(foldid)) id[fold[1L]] else foldid[fold[1L]], "")
+  }, "")
+  for (k in seq_along(rows)) {
+    kept <- training[[k]] > 0
+    check_training_rows(rows_of(data$y, kept), data$family, names(training)[k])
+    if (measure %in% ranking_measures) {
+      check_ranked_rows(data, used & !kept, measure, names(training)[k])
+    }
+  }
+  weight <- vapply(rows, function(fold) sum(weights[fold]), 1)
+  list(id = id, rows = rows, weight = weight, training = training)
 }
 
 #' @param y A double vector: the response without one fold.
@@ -54,14 +60,19 @@ check_training_rows <- function(y, family, label) {
   }
 }
 
-#' @param y A double vector: the response within one fold.
+#' @param rows A logical vector: the rows of one fold.
+#' @inheritParams check_folds
 #' @inheritParams check_training_rows
 #' @noRd
-check_ranked_rows <- function(y, label) {
-  if (!is.null(binomial_family()$flaw(y))) {
+check_ranked_rows <- function(data, rows, measure, label) {
+  family <- if (measure == "auc") binomial_family() else data$family
+  if (!is.null(family$flaw(rows_of(data$y, rows)))) {
     refuse(
-      "`type.measure = \"auc\"` needs both classes in every fold, but fold ",
-      label, " has only one. Use fewer folds, or another measure."
+      "`type.measure = \"", measure, "\"` needs ",
+      if (measure == "auc") "both classes" else "an event",
+      " in every fold, but fold ", label, " has ",
+      if (measure == "auc") "only one" else "none",
+      ". Use fewer folds, or another measure."
     )
   }
 }

@@ -64,7 +64,7 @@ cv.ppads <- function(x, ...) {
 cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
                              type.measure = c(
                                "default", "mse", "mae", "class", "deviance",
-                               "auc"
+                               "auc", "C"
                              ),
                              weights = NULL, control = ppads_control(),
                              family = c("gaussian", "binomial", "poisson"),
@@ -79,87 +79,45 @@ cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
   row_weights <- c(list(data$weights), folds$training)
   paths <- solve_data(data, plan, row_weights, cv = measure)
   fit <- new_fit(paths[[1L]], data, plan)
-  held_out <- held_out_predictors(paths[-1L], data, plan, folds)
-  cv <- new_cv(fit, fold_scores(held_out, data, folds, measure), folds, measure)
-  if (keep) cv$fit.preval <- prevalidated(held_out, folds, fit)
+  cv <- new_cv(fit, paths[-1L], folds, measure)
+  if (keep) cv$fit.preval <- prevalidated(paths[-1L], data, folds)
   cv$call <- light_call(match.call(), "cv.ppads")
   cv$fit$call <- path_call(cv$call)
   warn_grid_end(fit, cv$index[["min"]], "Cross-validation")
   cv
 }
 
-#' A function that gives the linear predictors of a fold's own rows
-#'
-#' Those of all the folds together may be far larger than a sparse `x`.
-#'
-#' @param paths A list with the path of each fold.
-#' @param folds A list from `check_folds()`.
-#' @inheritParams fit_path
-#' @noRd
-held_out_predictors <- function(paths, data, plan, folds) {
-  paths <- Map(function(path, training) {
-    if (is.null(plan$threshold)) {
-      return(path)
-    }
-    data$weights <- training
-    models <- path_models(path)
-    scale <- path$beta_scale[match(models$columns, path$beta@i + 1L)]
-    # A refit that has no maximum shows itself in the fold's error.
-    refitted <- suppressWarnings(
-      refit_models(models, data, plan$settings, scale, plan$threshold),
-      classes = "ppads_separation"
-    )
-    path$a0 <- refitted$a0
-    path$beta <- models_to_sparse(refitted, nrow(path$beta), list(NULL, NULL))
-    path
-  }, paths, folds$training)
-  function(k) linear_predictors(path_models(paths[[k]]), data, folds$rows[[k]])
-}
-
-#' Measure each fold on the rows that it held out
-#'
-#' @param held_out A function from `held_out_predictors()`.
-#' @param measure A name in `cv_measures`.
-#' @inheritParams held_out_predictors
-#' @return A list: `mean`, a matrix with a row for each lambda and a column for
-#'   each fold, and the `weight` of each fold.
-#' @noRd
-fold_scores <- function(held_out, data, folds, measure) {
-  weights <- weights_or_ones(data$weights, length(data$y))
-  scores <- lapply(seq_along(folds$rows), function(k) {
-    used <- weights[folds$rows[[k]]] > 0
-    rows <- folds$rows[[k]][used]
-    eta <- held_out(k)[used, , drop = FALSE]
-    cv_measures[[measure]]$score(data$y[rows], eta, weights[rows], data$family)
-  })
-  list(
-    mean = do.call(cbind, scores),
-    weight = vapply(folds$rows, function(rows) sum(weights[rows]), 1)
-  )
-}
-
 #' Each row's linear predictors, from the fold that left it out
 #'
-#' @param fit The fit to all the data.
-#' @inheritParams fold_scores
+#' @param paths A list with the path of each fold.
+#' @param data A list from `check_data()`.
+#' @param folds A list from `check_folds()`.
 #' @noRd
-prevalidated <- function(held_out, folds, fit) {
-  size <- c(fit$dim[1L], length(fit$lambda))
+prevalidated <- function(paths, data, folds) {
+  lambda <- paths[[1L]]$lambda
+  size <- c(length(folds$id), length(lambda))
   check_memory(8 * prod(size), "`keep = TRUE`")
-  eta <- array(NA_real_, size, list(NULL, step_names(fit$lambda)))
-  for (k in seq_along(folds$rows)) eta[folds$rows[[k]], ] <- held_out(k)
+  eta <- array(NA_real_, size, list(NULL, step_names(lambda)))
+  for (k in seq_along(paths)) {
+    models <- path_models(prefer_refit(paths[[k]]))
+    eta[folds$rows[[k]], ] <- linear_predictors(models, data, folds$rows[[k]])
+  }
   eta
 }
 
-#' @param scores A list from `fold_scores()`.
+#' @param fit The fit to all the data.
+#' @param measure A name in `cv_measures`.
 #' @inheritParams prevalidated
-#' @inheritParams fold_scores
 #' @noRd
-new_cv <- function(fit, scores, folds, measure) {
-  share <- scores$weight / sum(scores$weight)
-  cvm <- drop(scores$mean %*% share)
-  cvsd <- sqrt(drop((scores$mean - cvm)^2 %*% share) / (length(share) - 1L))
-  error <- if (measure == "auc") -cvm else cvm
+new_cv <- function(fit, paths, folds, measure) {
+  scores <- do.call(cbind, lapply(paths, `[[`, "score"))
+  # The engine gives the share of pairs that are ranked wrongly.
+  is_ranking <- measure %in% ranking_measures
+  if (is_ranking) scores <- 1 - scores
+  share <- folds$weight / sum(folds$weight)
+  cvm <- drop(scores %*% share)
+  cvsd <- sqrt(drop((scores - cvm)^2 %*% share) / (length(share) - 1L))
+  error <- if (is_ranking) -cvm else cvm
   # Among errors that differ only by rounding, the largest lambda wins.
   first_within <- function(limit) which(error <= limit + 1e-10 * abs(limit))[1L]
   best <- first_within(min(error))
@@ -170,7 +128,7 @@ new_cv <- function(fit, scores, folds, measure) {
       cvup = cvm + cvsd, nzero = prefer_refit(fit)$df,
       lambda.min = fit$lambda[best], lambda.1se = fit$lambda[index[["1se"]]],
       index = index,
-      name = stats::setNames(cv_measures[[measure]]$name, measure),
+      name = stats::setNames(cv_measures[[measure]], measure),
       foldid = folds$id, fit = fit, format_version = format_version
     ),
     class = "cv.ppads"

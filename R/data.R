@@ -24,7 +24,7 @@ check_data <- function(x, y, weights, offset = NULL, family = "gaussian") {
     if (sum(weights > 0) < 2L) refuse("`y` must have trials in 2 rows or more.")
   }
   used <- weights_or_ones(weights, n) > 0
-  flaw <- family$flaw(response$values[used])
+  flaw <- family$flaw(rows_of(response$values, used))
   if (!is.null(flaw)) {
     refuse(
       "The response `y` has ", flaw,
@@ -63,6 +63,12 @@ check_weights <- function(weights, n) {
 weights_or_ones <- function(weights, n) {
   if (is.null(weights)) rep(1, n) else weights
 }
+
+#' The weight of each row, with its trials
+#'
+#' @param data A list from `check_data()`.
+#' @noRd
+row_weights <- function(data) weights_or_ones(data$weights, NROW(data$y))
 
 #' @param offset Any object.
 #' @param n A count: the rows of the predictors.

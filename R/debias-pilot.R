@@ -18,16 +18,15 @@ debias_pilot <- function(fit, s, x, y, data) {
   if (is.null(data)) refuse_without_data(fit, "An interval")
   check_local(data$x, "Debiasing")
   model <- pilot_model(fit, pilot_lambda(prefer_refit(fit), s), data)
-  eta <- drop(linear_predictors(model, data))
   family <- data$family
-  weights <- weights_or_ones(data$weights, length(eta))
+  rows <- assess_model(model, data)
   # As in glm(), a fitted value at the edge of its range keeps a tiny variance.
-  variance <- pmax(family$variance(eta), .Machine$double.eps)
-  residuals <- ifelse(weights > 0, (data$y - family$mean(eta)) / variance, 0)
+  weights <- pmax(rows$variances, .Machine$double.eps * row_weights(data))
+  residuals <- ifelse(weights > 0, rows$residuals / weights, 0)
   pilot <- list(
     x = data$x, lambda = model$lambda,
     beta = replace(numeric(fit$dim[2L]), model$columns, model$beta),
-    residuals = residuals, weights = ifelse(weights > 0, weights * variance, 0),
+    residuals = residuals, weights = weights,
     dispersion = 1, residual_df = Inf
   )
   if (family$linear) {
@@ -65,9 +64,7 @@ pilot_model <- function(fit, s, data) {
   if (on_path) {
     model <- interpolated_models(prefer_refit(fit), s, nearest = TRUE)
   } else if (!is.null(fit$refit)) {
-    model <- refit_models(
-      model, data, fit$settings, fit$scale[model$columns], fit$refit$threshold
-    )
+    model <- refit_models(model, data, fit$settings, fit$refit$threshold)
   }
   c(model, list(lambda = s))
 }

@@ -3,41 +3,87 @@
 
 #' Fit a path, and on its lambdas the folds that cross-validate it
 #'
-#' @param x A design from `as_design()`. It is read in place.
-#' @param y A finite double vector, or `NULL` if `xy` is given.
+#' @param data A list from `check_data()`. In place of `y` it may have `xy`, the
+#'   double vector X'y / n. Its `x` is read in place.
 #' @param settings A list from `path_settings()`.
 #' @param control A list from [ppads_control()].
 #' @param row_weights A list, for the full path and then for each fold. An
 #'   element is `NULL` or a double vector with a non-negative weight per row.
 #'   Zeros leave rows out.
-#' @param xy `NULL`, or the double vector X'y / n.
-#' @param offset `NULL`, or a finite double vector.
 #' @param cv `NULL`, or a string: the measure that will judge the folds.
 #' @return A list of paths of equal length, or only the first if it is empty.
-#'   `deviance` and `null_deviance` are weighted means. `beta_scale` is the
-#'   scale of each entry of `beta`, and the full path has the `scale` of every
-#'   column.
+#'   `deviance` and `null_deviance` are weighted means. The full path has the
+#'   `scale` of every column, and a fold has its `score` at each lambda.
 #' @noRd
-solve_paths <- function(x, y, settings, control, row_weights = list(NULL),
-                        xy = NULL, offset = NULL, cv = NULL) {
-  parts <- design_parts(x)
-  data <- list(y = y, offset = offset, xy = xy)
+solve_paths <- function(data, settings, control, row_weights = list(NULL),
+                        cv = NULL) {
+  parts <- design_parts(data$x)
   solve <- function(host) {
     rust_solve_paths(
-      parts, data, row_weights, c(settings, unclass(control), measure = cv),
-      host
+      parts, engine_response(data), row_weights,
+      c(settings, unclass(control), measure = cv), host
     )
   }
   total <- count_lambdas(settings) * length(row_weights)
   outcome <- with_host(control, total, solve, parts$relay)
   if (outcome$status != "ok") {
-    refuse_status(outcome, colnames(x), settings$algorithm)
+    outcome$fold <- names(row_weights)[-1L][outcome$fold]
+    refuse_status(outcome, design_names(data$x), settings$algorithm)
   }
   lapply(seq_along(outcome$value), function(k) {
-    path <- read_path(outcome$value[[k]], ncol(x), k == 1L)
-    if (is.null(y)) path$deviance[] <- path$null_deviance <- NA_real_
+    path <- read_path(outcome$value[[k]], design_dim(data$x)[2L], k == 1L)
+    if (is.null(data[["y"]])) path$deviance[] <- path$null_deviance <- NA_real_
     path
   })
+}
+
+#' The response as the engine reads it
+#'
+#' @inheritParams solve_paths
+#' @noRd
+engine_response <- function(data) {
+  list(
+    family = data$family$name, y = data[["y"]], offset = data$offset,
+    strata = data$strata, ties = data$ties, xy = data$xy
+  )
+}
+
+#' Refit each column of `beta`
+#'
+#' @param data A list from `check_data()`, whose `x` is in this process.
+#' @param beta A double matrix with a row for each column of that `x`.
+#' @param settings A list from `path_settings()`, with a `threshold`.
+#' @return A list: `a0`, the sparse `beta`, the mean `deviance`, and whether
+#'   each refit is `unbounded`.
+#' @noRd
+solve_refits <- function(data, beta, settings) {
+  control <- ppads_control()
+  storage.mode(beta) <- "double"
+  outcome <- with_host(control, ncol(beta), function(host) {
+    rust_refit(
+      design_parts(data$x), engine_response(data), data$weights, beta,
+      c(settings, control), host
+    )
+  })
+  if (outcome$status != "ok") {
+    refuse_status(outcome, design_names(data$x), settings$algorithm)
+  }
+  refits <- outcome$value
+  refits$beta <- sparse_columns(refits$beta, nrow(beta))
+  refits
+}
+
+#' What the family says of one model
+#'
+#' @param model A list of one model.
+#' @param data A list from `check_data()`.
+#' @return A list: the weighted `deviance`, and each row's `residuals` and
+#'   `variances`, times its weight.
+#' @noRd
+assess_model <- function(model, data) {
+  eta <- drop(model_predictions(model, data$x))
+  means <- rust_assess(engine_response(data), data$weights, eta)
+  lapply(means, `*`, sum(row_weights(data)))
 }
 
 #' The length of a path, for its progress bar
@@ -61,16 +107,13 @@ count_lambdas <- function(settings) {
 #' @noRd
 read_path <- function(path, p, whole) {
   listed <- path$scale
+  path$scale <- NULL
   if (whole) {
     check_memory(8 * p, "the scales of the columns")
-    scale <- rep(1, p)
-    scale[listed$i + 1L] <- listed$x
-    path$scale <- scale
-    path$beta_scale <- scale[path$beta$i + 1L]
-  } else {
-    path$scale <- NULL
-    at <- match(path$beta$i, listed$i, nomatch = 0L)
-    path$beta_scale <- c(1, listed$x)[at + 1L]
+    path$scale <- replace(rep(1, p), listed$i + 1L, listed$x)
+  }
+  if (!is.null(path$refit)) {
+    path$refit$beta <- sparse_columns(path$refit$beta, p)
   }
   path$beta <- sparse_columns(path$beta, p)
   path$dual <- sparse_columns(path$dual, p)
@@ -92,6 +135,11 @@ solve_general <- function(a, b, settings, control) {
   if (outcome$status != "ok") refuse_status(outcome, NULL, settings$algorithm)
   outcome$value
 }
+
+separation <- paste(
+  "separate its outcomes (the classes, the zero counts from the others, or the",
+  "earlier events from the later)"
+)
 
 #' Raise the error that a status stands for
 #'
@@ -118,9 +166,15 @@ refuse_status <- function(outcome, names, algorithm) {
     ),
     memory = refuse_memory(outcome$bytes, outcome$what),
     separated = refuse(
-      "No finite coefficients fit `y`: some predictors separate its classes, ",
-      "or its zeros from its other counts. They have a finite solution only ",
-      "with the l1 penalty, a `lambda` above 0 and a positive `penalty.factor`."
+      "No finite coefficients fit `y` at `lambda` = 0: some predictors ",
+      separation, ". Keep `lambda` above 0."
+    ),
+    unbounded = refuse(
+      if (length(outcome$fold)) paste0("Without fold ", outcome$fold, ", no"),
+      if (!length(outcome$fold)) "No", " finite coefficients fit `y`, because ",
+      "the unpenalised predictors ", separation, ". The coefficient of ",
+      column, " runs off furthest: give it a positive `penalty.factor`",
+      if (length(outcome$fold)) ", or choose other folds", "."
     ),
     threads = refuse("The system would not start threads. Lower `threads`."),
     unsupported = refuse(

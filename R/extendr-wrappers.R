@@ -2,7 +2,11 @@
 
 #' Fits the path of the first `row_weights`, and on its lambdas a fold for each of the others.
 #' @noRd
-rust_solve_paths <- function(x, data, row_weights, settings, host) .Call(wrap__rust_solve_paths, x, data, row_weights, settings, host)
+rust_solve_paths <- function(x, response, row_weights, settings, host) .Call(wrap__rust_solve_paths, x, response, row_weights, settings, host)
+
+#' Refits each column of `beta`, which has a row for each column of `x`.
+#' @noRd
+rust_refit <- function(x, response, row_weights, beta, settings, host) .Call(wrap__rust_refit, x, response, row_weights, beta, settings, host)
 
 #' A pointer to the memory of a worker that has no path open.
 #' @noRd
@@ -27,4 +31,9 @@ rust_clime <- function(x, covariance, row_weights, settings, host) .Call(wrap__r
 #' Regresses some columns of `x` on the others, and sets each against a pilot's `residuals`.
 #' @noRd
 rust_nodewise <- function(x, residuals, row_weights, settings, host) .Call(wrap__rust_nodewise, x, residuals, row_weights, settings, host)
+
+#' The mean deviance at `predictors`, which hold any intercept but no offset, and each row's residual and
+#' variance times its share of the weights.
+#' @noRd
+rust_assess <- function(response, row_weights, predictors) .Call(wrap__rust_assess, response, row_weights, predictors)
 

@@ -8,13 +8,6 @@ binomial_family <- function() {
     flaw = function(y) if (all(y == 0) || all(y == 1)) "only one class",
     strata = function(y) (y > 0) + (y == 1),
     mean = stats::plogis,
-    variance = stats::dlogis,
-    deviance = function(y, eta) {
-      # The logarithms stay finite where the probabilities round to 0 or 1.
-      log_lik <- y * stats::plogis(eta, log.p = TRUE) +
-        (1 - y) * stats::plogis(-eta, log.p = TRUE)
-      2 * (saturated_binomial(y) - log_lik)
-    },
     constant = function(y, weights, trials) {
       if (is.null(trials)) trials <- weights
       ways <- lgamma(trials + 1) - lgamma(trials * y + 1) -

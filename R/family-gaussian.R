@@ -9,13 +9,10 @@ gaussian_family <- function() {
     flaw = function(y) NULL,
     strata = function(y) if (length(unique(y)) == 2L) y else 0 * y,
     mean = identity,
-    variance = function(eta) replace(eta, TRUE, 1),
-    deviance = function(y, eta) (y - eta)^2,
     misfit = function(deviance, n) log(deviance),
     constant = function(y, weights, trials) sum(log(weights)) / 2,
     log_lik = function(deviance, n) -n * (log(2 * pi * deviance / n) + 1) / 2,
     dispersions = 1,
-    measures = c("mse", "mae", "class", "auc"),
-    refitter = least_squares_refitter
+    measures = c("mse", "mae", "class", "auc")
   )
 }

@@ -8,10 +8,6 @@ poisson_family <- function() {
     flaw = function(y) if (all(y == 0)) "only zeros",
     strata = function(y) y > 0,
     mean = finite_exp,
-    variance = finite_exp,
-    deviance = function(y, eta) {
-      2 * (times_log(y) - y * eta - y + finite_exp(eta))
-    },
     constant = function(y, weights, trials) {
       sum(weights * (times_log(y) - y - lgamma(y + 1)))
     },

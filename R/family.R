@@ -1,19 +1,18 @@
-# All that the R layer knows of a model's loss is in its family, a list of:
+# The engine owns each family's loss. What R needs to check a response, and to
+# name, predict and print, is in a list of:
 #
 # name, label  Its name as an argument, and in a heading.
 # linear       Whether it is the linear model.
 # response     function(y, n, what): a list, as from check_response().
 # flaw         function(y): why these rows cannot be fitted, or NULL.
 # strata       function(y): the groups that random folds balance.
-# mean, variance, deviance
-#              Functions of the linear predictor, for each row and unweighted.
+# mean         function(eta): what predict() gives as the response.
 # misfit       function(deviance, n): the first term of HBIC.
 # constant     function(y, weights, trials): the part of the log-likelihood that
 #              no coefficient changes.
 # log_lik      function(deviance, n): the rest of it.
 # dispersions  How many parameters it has beside the coefficients.
 # measures     Names in cv_measures. The first is the default.
-# refitter     function(problem), as described in refit.R.
 
 #' @param name A string from `check_family()`.
 #' @noRd
@@ -58,8 +57,7 @@ likelihood_family <- function(...) {
     linear = FALSE,
     misfit = function(deviance, n) deviance / n,
     log_lik = function(deviance, n) -deviance / 2,
-    dispersions = 0,
-    refitter = likelihood_refitter
+    dispersions = 0
   )
 }
 

@@ -14,10 +14,13 @@ fit_path <- function(data, plan) {
 #' @inheritParams solve_paths
 #' @noRd
 solve_data <- function(data, plan, row_weights, cv = NULL) {
-  paths <- solve_paths(
-    data$x, data$y, plan$settings, plan$control, row_weights,
-    offset = data$offset, cv = cv
-  )
+  settings <- plan$settings
+  settings$threshold <- plan$threshold
+  settings$hbic_price <- hbic_price(list(
+    hbic.constant = plan$hbic_constant, nobs = data$nobs,
+    dim = design_dim(data$x)
+  ))
+  paths <- solve_paths(data, settings, plan$control, row_weights, cv)
   warn_unconverged(paths, maxit = plan$control$maxit)
   warn_separated(paths, plan$settings)
   paths
@@ -36,7 +39,7 @@ new_fit <- function(path, data, plan) {
     )
   }
   size <- design_dim(data$x)
-  weights <- weights_or_ones(data$weights, size[1L])
+  weights <- row_weights(data)
   used <- weights > 0
   labels <- list(design_names(data$x), step_names(path$lambda))
   fit <- list(
@@ -60,7 +63,7 @@ new_fit <- function(path, data, plan) {
     delta.norm = path$delta_norm,
     nulldev = path$null_deviance * sum(weights),
     loglik.constant = data$family$constant(
-      data$y[used], weights[used], data$trials[used]
+      rows_of(data$y, used), weights[used], data$trials[used]
     ),
     nobs = data$nobs,
     dim = size,
@@ -77,8 +80,10 @@ new_fit <- function(path, data, plan) {
   )
   quality <- fit_quality(fit, path$deviance * sum(weights), path$df)
   fit <- structure(c(fit, quality), class = "ppads")
+  fit$lambda.floored <- path$floored_from
   if (!is.null(plan$threshold)) {
-    fit$refit <- refit_path(fit, data, plan$threshold)
+    warn_unbounded_refit(path$refit$unbounded)
+    fit$refit <- refit_element(fit, path$refit, data, plan$threshold)
   }
   fit
 }

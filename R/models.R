@@ -120,14 +120,3 @@ linear_predictors <- function(models, data, rows = NULL) {
   offset <- if (is.null(rows)) data$offset else data$offset[rows]
   if (is.null(offset)) eta else eta + offset
 }
-
-#' The weighted deviance of each model
-#'
-#' @inheritParams linear_predictors
-#' @noRd
-model_deviances <- function(models, data) {
-  weights <- weights_or_ones(data$weights, length(data$y))
-  rows <- which(weights > 0)
-  eta <- linear_predictors(models, data, rows)
-  colSums(weights[rows] * data$family$deviance(data$y[rows], eta))
-}

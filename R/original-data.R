@@ -46,8 +46,8 @@ check_same_values <- function(fit, data) {
     refuse_other_data("column names")
   }
   last <- length(fit$lambda)
-  deviance <- model_deviances(mixed_models(path_models(fit), last), data)
-  weights <- weights_or_ones(data$weights, length(data$y))
+  deviance <- assess_model(mixed_models(path_models(fit), last), data)$deviance
+  weights <- row_weights(data)
   rounding <- sum(weights * (1e-10 * (abs(data$y) + abs(fit$a0[last])))^2)
   slack <- 1e-4 * (fit$nulldev + fit$resdev[last]) + rounding
   if (!isTRUE(abs(deviance - fit$resdev[last]) <= slack)) {

@@ -77,7 +77,7 @@ paper_fit <- function(algorithm, pen, lambda, x, xy, blocks, control) {
   control <- check_control(control)
 
   started <- Sys.time()
-  paths <- solve_paths(x, NULL, settings, control, xy = xy)
+  paths <- solve_paths(list(x = x, xy = xy), settings, control)
   time <- as.double(Sys.time() - started, units = "secs")
   warn_unconverged(paths)
   path <- paths[[1L]]

@@ -11,6 +11,15 @@ check_response <- function(y, n, what = "`y`", family = "gaussian") {
   model_family(check_family(family))$response(y, n, what)
 }
 
+#' Some rows of a coded response
+#'
+#' @param y A double vector or matrix.
+#' @param rows A logical vector.
+#' @noRd
+rows_of <- function(y, rows) {
+  if (is.matrix(y)) y[rows, , drop = FALSE] else y[rows]
+}
+
 #' One column of numbers, or of two classes, which become 0 and 1
 #'
 #' @inheritParams check_response

@@ -28,6 +28,9 @@ as_design.sparseVector <- function(x, arg) {
 design_parts.dgCMatrix <- function(x) list(x@Dim, x@p, x@i, x@x)
 
 #' @export
+design_subset.dgCMatrix <- function(x, columns) x[, columns, drop = FALSE]
+
+#' @export
 design_product.dgCMatrix <- function(x, columns, beta, rows = NULL) {
   values <- x[, columns, drop = FALSE]
   if (!is.null(rows)) values <- values[rows, , drop = FALSE]

@@ -75,6 +75,15 @@ design_columns.default <- function(x, columns, rows = NULL) {
   values
 }
 
+#' A few columns, as a design in this process
+#'
+#' @inheritParams design_columns
+#' @noRd
+design_subset <- function(x, columns) UseMethod("design_subset")
+
+#' @export
+design_subset.default <- function(x, columns) design_columns(x, columns)
+
 #' `x[rows, columns] %*% beta`, as a base matrix
 #'
 #' @inheritParams design_columns

@@ -199,8 +199,8 @@ test_that("huge linear predictors do not overflow", {
     y <- family_data(family)$y
     fit <- ppads(x, y, family = family, lambda = 0.05)
     expect_true(all(is.finite(predict(fit, far, type = "response"))))
-    eta <- predict(fit, far)[, 1]
-    expect_true(all(is.finite(model_family(family)$deviance(0:1, eta))))
+    data <- check_data(far, rep(0:1, 3), NULL, family = family)
+    expect_true(is.finite(assess_model(path_models(fit), data)$deviance))
     outlying <- replace(x, cbind(1, 1), 1e5)
     cv <- any_grid_end(cv.ppads(
       outlying, y,
@@ -208,7 +208,8 @@ test_that("huge linear predictors do not overflow", {
     ))
     expect_true(all(is.finite(c(cv$cvm, cv$cvsd))))
   }
-  expect_equal(binomial_family()$deviance(0, 1e5), 2e5)
+  data <- check_data(cbind(1:2), 0:1, NULL, family = "binomial")
+  expect_equal(assess_model(list(a0 = 1e5), data)$deviance, 2e5)
 })
 
 test_that("a refit that separates the classes warns, and stays finite", {

@@ -30,12 +30,16 @@ test_that("the refit keeps its accuracy on nearly collinear columns", {
   y <- drop(x %*% c(1, -2, 3, -1, 0, 1, 1)) + sin(1:200)
   data <- check_data(x, y, NULL)
   models <- list(a0 = c(0, 0), columns = 1:7, beta = cbind(1:7 != 4, 1:7 > 4))
-  refitted <- refit_models(models, data, path_settings(7), rep(1, 7), 0)
+  refitted <- refit_models(models, data, path_settings(7), 0)
   for (k in 1:2) {
     reference <- lm(y ~ scale(x[, models$beta[, k]], scale = FALSE))
     expected <- unname(replace(coef(reference), is.na(coef(reference)), 0))
-    expect_equal(refitted$beta[models$beta[, k], k], expected[-1])
-    expect_equal(refitted$deviance[k], deviance(reference), tolerance = 1e-10)
+    beta <- replace(numeric(7), refitted$columns, refitted$beta[, k])
+    expect_equal(beta[models$beta[, k]], expected[-1])
+    expect_equal(
+      200 * refitted$deviance[k], deviance(reference),
+      tolerance = 1e-10
+    )
   }
 })
 

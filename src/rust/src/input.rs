@@ -3,9 +3,8 @@
 use std::ffi::c_void;
 
 use extendr_api::prelude::*;
-use ppads_solver::models::path::Recipe;
-use ppads_solver::models::regression::{Grid, Measure, Settings};
-use ppads_solver::models::{Penalty, family};
+use ppads_solver::family::Measure;
+use ppads_solver::models::{Grid, Penalty, Recipe, Refitting, Settings};
 use ppads_solver::program::{Algorithm, Baseline, Method};
 
 /// The algorithms by their names in R.
@@ -96,7 +95,7 @@ pub fn measure(list: &List) -> Measure {
         Some("mse") => Measure::SquaredError,
         Some("mae") => Measure::AbsoluteError,
         Some("class") => Measure::Misclassification,
-        Some("auc") => Measure::Misranking,
+        Some("auc" | "C") => Measure::Misranking,
         _ => Measure::Deviance,
     }
 }
@@ -117,13 +116,19 @@ pub fn settings(list: &List) -> Settings {
         }
     };
     Settings {
-        family: field(list, "family").as_str().and_then(family::named).expect("the family is known"),
         delta: required("delta"),
-        recipe: Recipe { penalty, lla_steps: required("lla.steps") as usize, method: method(list) },
+        recipe: Recipe {
+            penalty,
+            lla_steps: required("lla.steps") as usize,
+            floored_from: number(list, "floored_from"),
+            method: method(list),
+        },
         grid: numbers(list, "lambda").map_or_else(default_grid, Grid::Given),
         penalty_factors: numbers(list, "penalty_factor"),
         standardise: required("standardize") != 0.0,
         intercept: required("intercept") != 0.0,
         max_nonzeros: number(list, "dfmax").map(|count| count as usize),
+        refitting: number(list, "threshold")
+            .map(|threshold| Refitting { threshold, price: number(list, "hbic_price").unwrap_or(0.0) }),
     }
 }

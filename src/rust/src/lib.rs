@@ -7,32 +7,32 @@ mod host;
 mod inference;
 mod input;
 mod output;
+mod response;
 mod storage;
 
 use extendr_api::prelude::*;
 use ppads_solver::cluster::{Cluster, Worker};
 use ppads_solver::design::{Given, Joined};
-use ppads_solver::models::general;
-use ppads_solver::models::regression::{Data, Regression};
-use ppads_solver::numeric::each_in_parallel;
+use ppads_solver::models::regression::Regression;
+use ppads_solver::models::{general, refit};
+use ppads_solver::numeric::{SparseVector, each_in_parallel};
 use ppads_solver::program::Problem;
 
 use big_matrix::BigMatrix;
 use host::Host;
 use input::doubles;
+use response::Response;
 use storage::Place;
 
 /// Fits the path of the first `row_weights`, and on its lambdas a fold for each of the others.
 /// @noRd
 #[extendr]
-fn rust_solve_paths(x: List, data: List, row_weights: List, settings: List, host: List) -> List {
+fn rust_solve_paths(x: List, response: List, row_weights: List, settings: List, host: List) -> List {
     let parts: Vec<Robj> = x.values().collect();
     let place = Place::of(&x, &parts);
-    let [y, offset, xy] = ["y", "offset", "xy"].map(|name| input::field(&data, name));
-    let data = match doubles(&y) {
-        Some(y) => Data::Response { y, offset: doubles(&offset) },
-        None => Data::Products(doubles(&xy).expect("either y or xy is given")),
-    };
+    let response = Response::new(&response);
+    let family = response.family();
+    let data = response.data(family.as_deref());
     let row_weights: Vec<Robj> = row_weights.values().collect();
     let row_weights: &[_] = &row_weights.iter().map(doubles).collect::<Vec<_>>();
     let (measure, settings) = (input::measure(&settings), &input::settings(&settings));
@@ -48,6 +48,23 @@ fn rust_solve_paths(x: List, data: List, row_weights: List, settings: List, host
     output::status(fits, |fits| {
         List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method)))
     })
+}
+
+/// Refits each column of `beta`, which has a row for each column of `x`.
+/// @noRd
+#[extendr]
+fn rust_refit(x: List, response: List, row_weights: Robj, beta: Robj, settings: List, host: List) -> List {
+    let (parts, response): (Vec<Robj>, _) = (x.values().collect(), Response::new(&response));
+    let (storage, family, settings) =
+        (storage::borrow(&parts), response.family(), input::settings(&settings));
+    let (data, row_weights) = (response.data(family.as_deref()), doubles(&row_weights));
+    let columns = doubles(&beta).expect("beta is double").chunks(storage.n_columns());
+    let models: Vec<SparseVector> =
+        columns.map(|column| SparseVector::from_dense(column.iter().copied())).collect();
+    let refits = Host::new(&host).run(|monitor, _| {
+        refit::refit_models(storage.as_ref(), data, row_weights, &models, &settings, monitor)
+    });
+    output::status(refits, |refits| output::estimates(&refits.iter().collect::<Vec<_>>()))
 }
 
 /// A pointer to the memory of a worker that has no path open.
@@ -99,7 +116,9 @@ fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
 extendr_module! {
     mod ppads;
     use inference;
+    use response;
     fn rust_solve_paths;
+    fn rust_refit;
     fn rust_new_worker;
     fn rust_answer;
     fn rust_solve_general;

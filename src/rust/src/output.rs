@@ -3,7 +3,7 @@
 use extendr_api::prelude::*;
 use ppads_solver::error::Error;
 use ppads_solver::models::general::FeasiblePath;
-use ppads_solver::models::regression::{Ending, Fit, Model};
+use ppads_solver::models::{Ending, Estimate, Fit};
 use ppads_solver::numeric::SparseVector;
 use ppads_solver::program::{Method, Solution};
 
@@ -27,6 +27,9 @@ pub fn status<T, R: Into<Robj>>(
         Error::Memory { what, bytes } => list!(status = "memory", what = what, bytes = bytes),
         Error::Unsupported => list!(status = "unsupported"),
         Error::Separated => list!(status = "separated"),
+        Error::Unbounded { column, path } => {
+            list!(status = "unbounded", column = column as i32 + 1, fold = path as i32)
+        }
         Error::Infeasible { below } => list!(status = "infeasible", below = below),
     }
 }
@@ -63,8 +66,17 @@ pub fn certified(solutions: &[&Solution], method: &Method) -> List {
     )
 }
 
+pub fn estimates(estimates: &[&Estimate]) -> List {
+    list!(
+        a0 = estimates.iter().map(|estimate| estimate.intercept).collect::<Vec<_>>(),
+        beta = sparse_columns(estimates.iter().map(|estimate| &estimate.coefficients)),
+        deviance = estimates.iter().map(|estimate| estimate.deviance).collect::<Vec<_>>(),
+        unbounded = estimates.iter().map(|estimate| estimate.is_unbounded).collect::<Vec<_>>()
+    )
+}
+
 pub fn path(fit: &Fit, method: &Method) -> List {
-    let each = |field: fn(&Model) -> f64| fit.models.iter().map(field).collect::<Vec<f64>>();
+    let refits: Option<Vec<&Estimate>> = fit.models.iter().map(|model| model.refit.as_ref()).collect();
     let solutions: Vec<&Solution> = fit.models.iter().map(|model| &model.solution).collect();
     let stopped = match fit.ending {
         Ending::Complete => "complete",
@@ -76,16 +88,17 @@ pub fn path(fit: &Fit, method: &Method) -> List {
     let sizes = fit.step_sizes.as_ref();
     let own = list!(
         lambda_max = fit.lambda_max,
-        a0 = each(|model| model.intercept),
-        beta = sparse_columns(fit.models.iter().map(|model| &model.coefficients)),
-        deviance = each(|model| model.deviance),
-        delta_norm = each(|model| model.delta_norm),
+        refit = Nullable::from(refits.map(|refits| estimates(&refits))),
+        score = fit.models.iter().filter_map(|model| Some(model.held_out?[1])).collect::<Vec<_>>(),
+        delta_norm = fit.models.iter().map(|model| model.delta_norm).collect::<Vec<_>>(),
+        floored_from = Nullable::from(fit.floored_from),
         null_deviance = fit.null_deviance,
         scale = sparse_columns([&fit.scales].into_iter()),
         stopped = stopped,
         mu = Nullable::from(sizes.map(|sizes| sizes.mu)),
         eta = Nullable::from(sizes.map(|sizes| sizes.eta.clone()))
     );
+    let own = joined(&own, &estimates(&fit.models.iter().map(|model| &model.estimate).collect::<Vec<_>>()));
     joined(&certified(&solutions, method), &own)
 }
 

@@ -17,6 +17,9 @@ pub enum Error {
     Infeasible { below: f64 },
     /// No finite coefficients meet the constraints, as when a column separates two classes.
     Separated,
+    /// The same for the unpenalised columns alone, of which this one runs off furthest. Path 0 is that of
+    /// all the rows, and the others are its folds.
+    Unbounded { column: usize, path: usize },
 }
 
 /// A value, or the reason that there is none.

@@ -5,9 +5,10 @@
 //! | layer | job |
 //! |---|---|
 //! | [`cluster`] | a design whose columns lie on other machines |
-//! | [`models`] | families, paths and penalties |
+//! | [`models`] | paths, penalties, refits and intervals |
 //! | `solvers` | the algorithms, and the choice among them |
 //! | [`program`] | the linear program, a solution, its certificate, and the `Solver` trait |
+//! | [`family`] | the likelihoods, and the measures of a prediction |
 //! | [`design`] | how solvers see X |
 //! | [`numeric`] | kernels, dense algebra, eigenvalue bounds and sparse vectors |
 //! | [`monitor`], [`error`], `tolerance` | interrupts and memory, failures, and thresholds |
@@ -17,6 +18,7 @@
 pub mod cluster;
 pub mod design;
 pub mod error;
+pub mod family;
 pub mod models;
 pub mod monitor;
 pub mod numeric;

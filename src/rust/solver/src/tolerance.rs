@@ -25,7 +25,7 @@ pub const FAILED_PROJECTION: f64 = 1e3;
 
 /// Constraints are ranked against at least this share of lambda_max, so that they have an order at
 /// lambda 0.
-pub const LEAST_LEVEL: f64 = 1e-10;
+pub const LEAST_LAMBDA: f64 = 1e-10;
 
 // The data.
 
@@ -50,6 +50,10 @@ pub const DEPENDENT_PIVOT: f64 = 1e-13;
 
 /// If unpenalised features leave less than this share of lambda_max, they fit exactly.
 pub const EXACT_FIT: f64 = 1e-9;
+
+/// Newton steps that stay this long, in the linear predictors, though nothing is left to gain, lead to
+/// infinity.
+pub const RUNAWAY_STEP: f64 = 0.02;
 
 // Paths.
 

@@ -53,10 +53,10 @@ pub struct Opening {
 pub struct Survey {
     pub images: Vec<Vec<f64>>,
     pub mixing: Mixing,
-    /// The side, level and overrides of each probe.
+    /// The side, radius and overrides of each probe.
     pub probes: Vec<(Side, f64, SparseVector)>,
     pub wanted: usize,
-    pub least_level: f64,
+    pub least_lambda: f64,
 }
 
 pub fn encode(message: &impl Serialize) -> Vec<u8> {

@@ -104,10 +104,10 @@ impl<'a> Remote<'a> {
                 images: images.clone(),
                 mixing: mixing.clone(),
                 probes: probes
-                    .map(|probe| (probe.side, probe.level, share(&probe.overrides, &own)))
+                    .map(|probe| (probe.side, probe.radius, share(&probe.overrides, &own)))
                     .collect(),
                 wanted: scan.wanted,
-                least_level: scan.least_level,
+                least_lambda: scan.least_lambda,
             })
         })?;
         let firsts = self.rounds.cluster.features.iter().map(|own| own.start);
@@ -202,9 +202,12 @@ impl Factored for Remote<'_> {
         Ok(self.images(std::slice::from_ref(point))?.remove(0))
     }
 
-    fn columns(&self, features: &[usize]) -> Result<Mat<f64>> {
+    fn lend(&self, features: &[usize], work: &mut dyn FnMut(&View<'_>, &[usize])) -> Result<()> {
         let places: Vec<usize> = (0..features.len()).collect();
-        self.on_columns(features, self.fetch(features)?, |view| view.columns(&places))
+        self.on_columns(features, self.fetch(features)?, |view| {
+            work(view, &places);
+            Ok(())
+        })
     }
 
     fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {

@@ -93,14 +93,14 @@ impl Share {
     }
 
     fn scan(&self, view: &View<'_>, survey: Survey) -> Result<Findings> {
-        let Survey { images, mixing, probes, wanted, least_level } = survey;
+        let Survey { images, mixing, probes, wanted, least_lambda } = survey;
         // The images stand for the points.
         let point = &SparseVector::default();
         let probes: Vec<_> = probes
             .into_iter()
-            .map(|(side, level, overrides)| Probe { side, point, level, overrides })
+            .map(|(side, radius, overrides)| Probe { side, point, radius, overrides })
             .collect();
         let limits = Limits { target: &self.summary.target, weights: [&self.summary.weights; 2] };
-        view.scan_images(&Scan { limits, probes: &probes, wanted, least_level }, images, &mixing)
+        view.scan_images(&Scan { limits, probes: &probes, wanted, least_lambda }, images, &mixing)
     }
 }

@@ -1,7 +1,5 @@
 //! What solvers may ask of Z without holding its columns.
 
-use faer::Mat;
-
 use super::{Design, Findings, Mixing, Scan, View};
 use crate::error::Result;
 use crate::numeric::SparseVector;
@@ -15,8 +13,8 @@ pub trait Factored: Design {
     /// `Z * point`.
     fn image(&self, point: &SparseVector) -> Result<Vec<f64>>;
 
-    /// `Z[, features]`.
-    fn columns(&self, features: &[usize]) -> Result<Mat<f64>>;
+    /// Calls `work` once, with a view in this process that holds `features`, and their places there.
+    fn lend(&self, features: &[usize], work: &mut dyn FnMut(&View<'_>, &[usize])) -> Result<()>;
 
     /// A scan in which probe k stands for `Z' vectors[k]`. Its point only names the features in use.
     fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings>;
@@ -43,13 +41,9 @@ impl Factored for View<'_> {
         View::image(self, point)
     }
 
-    fn columns(&self, features: &[usize]) -> Result<Mat<f64>> {
-        self.monitor().allow_doubles("the working columns", self.n_rows() as f64 * features.len() as f64)?;
-        let mut columns = Mat::zeros(self.n_rows(), features.len());
-        for (at, &j) in features.iter().enumerate() {
-            self.read(j, 1.0, columns.col_as_slice_mut(at));
-        }
-        Ok(columns)
+    fn lend(&self, features: &[usize], work: &mut dyn FnMut(&View<'_>, &[usize])) -> Result<()> {
+        work(self, features);
+        Ok(())
     }
 
     fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {

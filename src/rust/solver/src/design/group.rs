@@ -21,10 +21,15 @@ impl Accumulator {
         self.shift += other.shift;
     }
 
-    pub fn finish(mut self, view: &View<'_>) -> Vec<f64> {
+    pub fn centred(mut self) -> Vec<f64> {
         self.sum.iter_mut().for_each(|entry| *entry -= self.shift);
-        view.weigh(&mut self.sum);
         self.sum
+    }
+
+    pub fn finish(self, view: &View<'_>) -> Vec<f64> {
+        let mut sum = self.centred();
+        view.weigh(&mut sum);
+        sum
     }
 }
 
@@ -100,13 +105,21 @@ impl<'a> Group<'a> {
                 output[first..].iter_mut().zip(sums).for_each(|(products, sum)| products[c] = sum);
             }
         }
-        for (products, vector) in output.iter_mut().zip(&operands.weighted).skip(done) {
-            products[c] = match self.columns[c] {
-                Column::Dense(values) => kernels::dot(values, vector),
-                Column::Sparse { rows, values } => {
-                    rows.iter().zip(values).map(|(&i, x)| x * vector[i as usize]).sum()
+        for (products, vectors) in output[done..].chunks_mut(2).zip(operands.weighted[done..].chunks(2)) {
+            match (self.columns[c], vectors) {
+                (Column::Sparse { rows, values }, [a, b]) => {
+                    [products[0][c], products[1][c]] = sparse_dots(rows, values, [a, b])
                 }
-            };
+                (Column::Sparse { rows, values }, _) => {
+                    [products[0][c]] = sparse_dots(rows, values, [&vectors[0]])
+                }
+                (Column::Dense(values), _) => {
+                    products
+                        .iter_mut()
+                        .zip(vectors)
+                        .for_each(|(own, vector)| own[c] = kernels::dot(values, vector));
+                }
+            }
         }
     }
 
@@ -146,4 +159,17 @@ fn add_column(sum: &mut [f64], factor: f64, column: &Column<'_>) {
             rows.iter().zip(values).for_each(|(&i, x)| sum[i as usize] += factor * x)
         }
     }
+}
+
+/// The products of a sparse column with each vector. Four partial sums do not wait for one another.
+#[inline]
+fn sparse_dots<const V: usize>(rows: &[i32], values: &[f64], vectors: [&[f64]; V]) -> [f64; V] {
+    let (rows, values, mut sums) = (rows.chunks_exact(4), values.chunks_exact(4), [[0.0; 4]; V]);
+    let mut add =
+        |lane: usize, i: i32, x: f64| (0..V).for_each(|v| sums[v][lane] += x * vectors[v][i as usize]);
+    rows.remainder().iter().zip(values.remainder()).for_each(|(&i, &x)| add(0, i, x));
+    for (rows, values) in rows.zip(values) {
+        (0..4).for_each(|lane| add(lane, rows[lane], values[lane]));
+    }
+    sums.map(|[a, b, c, d]| (a + b) + (c + d))
 }

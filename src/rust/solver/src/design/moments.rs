@@ -24,11 +24,7 @@ pub struct Observations {
 impl Observations {
     /// `weights` may have any scale; `None` means equal weights.
     pub fn new(response: &[f64], weights: Option<&[f64]>, intercept: bool) -> Self {
-        let mut weights = weights.map_or_else(|| vec![1.0; response.len()], <[f64]>::to_vec);
-        for norm in [kernels::norm_max, kernels::norm_1] {
-            let size = norm(&weights);
-            weights.iter_mut().for_each(|weight| *weight /= size);
-        }
+        let weights = Self::weights_from(response.len(), weights);
         let mut rows = Self { weights, response: response.to_vec(), mean: 0.0, intercept };
         if intercept {
             let (mean, square, _) = rows.summarise(response, rows.heaviest());
@@ -37,6 +33,16 @@ impl Observations {
             rows.response.iter_mut().for_each(|y| *y = if constant { 0.0 } else { *y - mean });
         }
         rows
+    }
+
+    /// The `given` weights of `n_rows` rows, or equal ones, scaled to sum to 1.
+    pub fn weights_from(n_rows: usize, given: Option<&[f64]>) -> Vec<f64> {
+        let mut weights = given.map_or_else(|| vec![1.0; n_rows], <[f64]>::to_vec);
+        for norm in [kernels::norm_max, kernels::norm_1] {
+            let size = norm(&weights);
+            weights.iter_mut().for_each(|weight| *weight /= size);
+        }
+        weights
     }
 
     /// The number of rows that take part in the fit.

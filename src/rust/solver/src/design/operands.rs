@@ -55,7 +55,12 @@ pub struct Operands {
 impl Operands {
     pub fn new(view: &View<'_>, mut vectors: Vec<Vec<f64>>) -> Self {
         vectors.iter_mut().for_each(|vector| view.weigh(vector));
-        let sums = vectors.iter().map(|vector| kernels::sum_of([vector], |[x]| x)).collect();
+        Self::unweighted(vectors)
+    }
+
+    /// For products with the columns before their row weights.
+    pub fn unweighted(vectors: Vec<Vec<f64>>) -> Self {
+        let sums = vectors.iter().map(|vector| kernels::sum(vector)).collect();
         Self { weighted: vectors, sums, by_row: OnceLock::new(), panels: OnceLock::new() }
     }
 

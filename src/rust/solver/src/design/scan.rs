@@ -38,12 +38,12 @@ pub struct Limits<'a> {
     pub weights: [&'a [f64]; 2],
 }
 
-/// A point to check: b against |c - A b| <= level w, or u against |A u| <= level w.
+/// A point to check: b against |c - A b| <= radius w, or u against |A u| <= radius w.
 #[derive(Clone, Debug)]
 pub struct Probe<'a> {
     pub side: Side,
     pub point: &'a SparseVector,
-    pub level: f64,
+    pub radius: f64,
     /// Weights that replace those of the limits.
     pub overrides: SparseVector,
 }
@@ -55,8 +55,8 @@ pub struct Scan<'a> {
     pub probes: &'a [Probe<'a>],
     /// How many of the tightest features to report on each side.
     pub wanted: usize,
-    /// Tightness is measured against at least this primal level, so that it exists at lambda 0.
-    pub least_level: f64,
+    /// Tightness is measured against at least this primal radius, so that it exists at lambda 0.
+    pub least_lambda: f64,
 }
 
 /// What a scan found. Features with weight zero or an override have no tightness.
@@ -132,17 +132,17 @@ impl Scan<'_> {
             weights.iter().map(|&weight| if weight > 0.0 { 1.0 / weight } else { 0.0 }).collect()
         });
         for ((probe, values), worst) in self.probes.iter().zip(products.chunks_mut(tile.len())).zip(worst) {
-            let (side, level) = (probe.side as usize, probe.level);
+            let (side, radius) = (probe.side as usize, probe.radius);
             let primal = probe.side == Side::Primal;
             for (j, weight) in probe.overrides.within(tile.clone()) {
                 let at = j - tile.start;
                 let origin = if primal { target[at] } else { 0.0 };
                 let size = (std::mem::replace(&mut values[at], origin) - origin).abs();
-                *worst = larger(*worst, if primal { size - level * weight } else { size / weight });
+                *worst = larger(*worst, if primal { size - radius * weight } else { size / weight });
             }
-            // At level 0 an infinite weight gives NaN, which is passed over as it should be.
+            // At radius 0 an infinite weight gives NaN, which is passed over as it should be.
             let (weights, inverses, tightness) = (weights[side], &inverses[side][..], &mut *tightness[side]);
-            let scale = 1.0 / if primal { level.max(self.least_level) } else { level };
+            let scale = 1.0 / if primal { radius.max(self.least_lambda) } else { radius };
             let origin = f64::from(primal);
             let entries =
                 tightness.iter_mut().zip(values.iter_mut()).zip(inverses).zip(target.iter().zip(weights));
@@ -151,7 +151,7 @@ impl Scan<'_> {
                 move || {
                     for (((best, value), inverse), (c, weight)) in entries {
                         let size = (*value - origin * c).abs();
-                        let (excess, ratio) = (size - level * weight, size * inverse);
+                        let (excess, ratio) = (size - radius * weight, size * inverse);
                         *best = larger(*best, ratio * scale);
                         *value = if primal { excess } else { ratio };
                     }

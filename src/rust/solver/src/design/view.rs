@@ -9,7 +9,7 @@ use super::compress::{Compressed, Mixing};
 use super::group::{Accumulator, Group};
 use super::operands::{InPlace, Operands, PANEL};
 use super::stored_gram::{Company, Tally, is_small};
-use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage};
+use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage, Subset};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
@@ -21,6 +21,8 @@ use crate::numeric::linalg::PRODUCT_SPEED;
 const NEAR_ORIGIN: f64 = 16.0;
 /// A combination of fewer entries is quicker than waking another thread.
 const SERIAL_IMAGE: f64 = 1.5e5;
+/// Nor is one split that has fewer entries than this many for each row.
+const LEAST_HALF: f64 = 32.0;
 
 /// The columns of one parallel task: enough to pay for the task, few enough to stay in cache.
 pub(super) fn tile_width(storage: &dyn Storage) -> usize {
@@ -116,30 +118,35 @@ impl<'a> View<'a> {
 
     /// `Z * point`.
     pub fn image(&self, point: &SparseVector) -> Result<Vec<f64>> {
-        Ok(self.combination(&point.indices, &point.values)?.finish(self))
+        Ok(self.combine(&point.indices, &[&point.values])?.remove(0).finish(self))
     }
 
-    fn combination(&self, features: &[usize], values: &[f64]) -> Result<Accumulator> {
+    /// The columns of `features` times each of `factors`, in one pass over them.
+    pub(super) fn combine(&self, features: &[usize], factors: &[&[f64]]) -> Result<Vec<Accumulator>> {
         // Each half costs a second sum of length n.
-        let n = self.n_rows() as f64;
-        if features.len() as f64 * self.cost_of_columns().entry > SERIAL_IMAGE.max(64.0 * n) {
+        let (n, entries) = (self.n_rows() as f64, Subset::new(self.storage, features).n_stored() as f64);
+        if entries * factors.len() as f64 > SERIAL_IMAGE && entries > LEAST_HALF * n {
             let half = (features.len() / 2).next_multiple_of(GROUP);
+            let (first, second): (Vec<_>, Vec<_>) =
+                factors.iter().map(|values| values.split_at(half)).unzip();
             let (first, second) = rayon::join(
-                || self.combination(&features[..half], &values[..half]),
-                || self.combination(&features[half..], &values[half..]),
+                || self.combine(&features[..half], &first),
+                || self.combine(&features[half..], &second),
             );
-            let mut sum = first?;
-            sum.merge(&second?);
-            return Ok(sum);
+            let mut sums = first?;
+            sums.iter_mut().zip(&second?).for_each(|(sum, other)| sum.merge(other));
+            return Ok(sums);
         }
-        let (mut sum, mut buffer) = ([Accumulator::new(self.n_rows())], Vec::new());
-        for (features, values) in features.chunks(GROUP).zip(values.chunks(GROUP)) {
+        let (mut sums, mut buffer) = (vec![Accumulator::new(self.n_rows()); factors.len()], Vec::new());
+        let mut own = vec![[0.0; GROUP]; factors.len()];
+        for (at, features) in features.chunks(GROUP).enumerate() {
             self.monitor.check()?;
-            let factors = std::array::from_fn(|c| values.get(c).copied().unwrap_or(0.0));
-            Group::load(self, features, &mut buffer).accumulate(&[factors], &mut sum);
+            for (own, values) in own.iter_mut().zip(factors) {
+                *own = std::array::from_fn(|c| values.get(at * GROUP + c).copied().unwrap_or(0.0));
+            }
+            Group::load(self, features, &mut buffer).accumulate(&own, &mut sums);
         }
-        let [sum] = sum;
-        Ok(sum)
+        Ok(sums)
     }
 
     fn cost_of_columns(&self) -> Cost {
@@ -153,7 +160,12 @@ impl<'a> View<'a> {
         Ok(products)
     }
 
-    fn cross_into(&self, features: &[usize], operands: &Operands, mut output: MatMut<'_, f64>) -> Result<()> {
+    pub(super) fn cross_into(
+        &self,
+        features: &[usize],
+        operands: &Operands,
+        mut output: MatMut<'_, f64>,
+    ) -> Result<()> {
         if features.len() > GROUP
             && features.len() as f64 * operands.len() as f64 * self.cost_of_columns().entry > 1e6
         {
@@ -194,25 +206,13 @@ impl<'a> View<'a> {
         })
     }
 
-    fn spend(&self, work: f64) {
-        self.tally.iter().for_each(|tally| tally.spend(work));
-    }
-
-    fn as_given(&self) -> Option<Given<'_>> {
-        self.stored_gram.get().map(|gram| Given::with_norms(gram.as_ref(), &self.norms, self.monitor))
-    }
-}
-
-impl Design for View<'_> {
-    fn norms(&self) -> &[f64] {
-        &self.norms
-    }
-
-    fn gram(&self, rows: &[usize], columns: &[usize]) -> Result<Mat<f64>> {
-        if let Some(given) = self.as_given() {
-            return given.gram(rows, columns);
-        }
-        self.spend(rows.len() as f64 * columns.len() as f64 * self.cost().entry / PRODUCT_SPEED);
+    /// `Z[, rows]' M Z[, columns]`, for the `symmetric` map M.
+    pub(super) fn gram_through(
+        &self,
+        rows: &[usize],
+        columns: &[usize],
+        symmetric: impl Fn(Vec<f64>) -> Vec<f64> + Sync,
+    ) -> Result<Mat<f64>> {
         let mut gram = Mat::zeros(rows.len(), columns.len());
         // The shorter list is copied, a cacheful at a time; the longer is read in place.
         let (long, short, mut output) = if rows.len() >= columns.len() {
@@ -234,11 +234,37 @@ impl Design for View<'_> {
             let copy = |&j: &usize| {
                 let mut column = vec![0.0; self.n_rows()];
                 self.read(j, 1.0, &mut column);
-                column
+                symmetric(column)
             };
             self.cross_into(long, &Operands::new(self, features.iter().map(copy).collect()), output)
         })?;
         Ok(gram)
+    }
+
+    fn spend(&self, work: f64) {
+        self.tally.iter().for_each(|tally| tally.spend(work));
+    }
+
+    fn as_given(&self) -> Option<Given<'_>> {
+        self.stored_gram.get().map(|gram| Given::with_norms(gram.as_ref(), &self.norms, self.monitor))
+    }
+}
+
+impl Design for View<'_> {
+    fn norms(&self) -> &[f64] {
+        &self.norms
+    }
+
+    fn gram(&self, rows: &[usize], columns: &[usize]) -> Result<Mat<f64>> {
+        if let Some(given) = self.as_given() {
+            return given.gram(rows, columns);
+        }
+        self.spend(rows.len() as f64 * columns.len() as f64 * self.cost().entry / PRODUCT_SPEED);
+        match self.sparse_gram(rows, columns)? {
+            Some(gram) => Ok(gram),
+            None if self.suits_slabs(rows, columns) => self.gram_by_slabs(rows, columns),
+            None => self.gram_through(rows, columns, |column| column),
+        }
     }
 
     fn product(&self, rows: &[usize], point: &SparseVector) -> Result<Vec<f64>> {

@@ -1,53 +1,58 @@
-//! What a regression is given: its response and its settings.
+//! What a regression is given.
 
-use super::family::Family;
-use super::grid::Grid;
-use super::path::Recipe;
+use super::settings::Settings;
+use super::source::Standardised;
 use crate::design::Observations;
+use crate::family::Family;
+use crate::program::Problem;
 
 /// What is known of the response.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Data<'a> {
-    /// The n values of y, and those of a known term of the linear predictor.
-    Response { y: &'a [f64], offset: Option<&'a [f64]> },
+    Response(&'a dyn Family),
     /// Only the p values of X'y / n, which rules out an intercept and the residuals.
     Products(&'a [f64]),
 }
 
 impl<'a> Data<'a> {
-    pub(crate) fn observations(
+    pub(super) fn observations(
         self,
         n_rows: usize,
         weights: Option<&[f64]>,
-        settings: &Settings,
+        intercept: bool,
     ) -> Observations {
         match self {
-            Self::Response { y, offset } => {
-                Observations::new(&settings.family.target_response(y, offset), weights, settings.intercept)
+            // A likelihood that is blind to a constant has its columns centred as if it had an intercept.
+            Self::Response(family) => {
+                Observations::new(&family.target(), weights, intercept || !family.has_intercept())
             }
             Self::Products(_) => Observations::new(&vec![f64::NAN; n_rows], weights, false),
         }
     }
 
-    pub(crate) fn products(self) -> Option<&'a [f64]> {
+    pub(super) fn family(self) -> Option<&'a dyn Family> {
         match self {
-            Self::Response { .. } => None,
+            Self::Response(family) => Some(family),
+            Self::Products(_) => None,
+        }
+    }
+
+    pub(super) fn products(self) -> Option<&'a [f64]> {
+        match self {
+            Self::Response(_) => None,
             Self::Products(products) => Some(products),
         }
     }
 }
 
-/// Everything about a fit but the data.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub family: &'static dyn Family,
-    pub recipe: Recipe,
-    pub grid: Grid,
-    pub penalty_factors: Option<Vec<f64>>,
-    /// The multiple of the coefficients' norm that is added to lambda, for errors in X.
-    pub delta: f64,
-    pub standardise: bool,
-    pub intercept: bool,
-    /// The path ends before the first model with more nonzeros.
-    pub max_nonzeros: Option<usize>,
+/// What one path is fitted to.
+#[derive(Clone, Copy)]
+pub(super) struct Training<'a> {
+    pub columns: &'a dyn Standardised,
+    /// The weights of the rows, which sum to 1, and the [`Family::target`].
+    pub rows: &'a Observations,
+    /// The program of least squares on those columns and rows.
+    pub problem: &'a Problem<'a>,
+    pub data: Data<'a>,
+    pub settings: &'a Settings,
 }

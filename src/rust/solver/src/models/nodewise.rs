@@ -23,7 +23,7 @@ const SEARCHED_COLUMNS: usize = 1000;
 /// Elsewhere the search adds this many columns to those selected, since shrinkage can drop a partner.
 const FURTHER_COLUMNS: usize = 8;
 /// It leaves this many dimensions free, so that no column is fitted exactly by chance.
-const SPARE_RANK: usize = 3;
+const FREE_RANK: usize = 3;
 
 /// What to regress, and how.
 #[derive(Clone, Debug)]
@@ -58,9 +58,9 @@ pub fn regress(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Vec<Finding>> {
-    let level = |&factor: &f64| if factor > 0.0 && factor.is_finite() { 1.0 } else { factor };
+    let flatten = |&factor: &f64| if factor > 0.0 && factor.is_finite() { 1.0 } else { factor };
     let factors: Option<Vec<f64>> =
-        settings.penalty_factors.as_ref().map(|all| all.iter().map(level).collect());
+        settings.penalty_factors.as_ref().map(|all| all.iter().map(flatten).collect());
     let summary = Summary::new(Moments::of(storage, rows, monitor)?, factors.as_deref(), true);
     let view = View::new(storage, rows, &summary.moments, &summary.scales, monitor)?;
     let used: Vec<usize> = (0..summary.weights.len()).filter(|&j| summary.weights[j].is_finite()).collect();
@@ -122,10 +122,10 @@ impl Regressions<'_> {
         let products: Vec<f64> = selected.iter().map(|&k| problem.limits.target[k]).collect();
         let point = problem.solve_on(selected, &products)?;
         let probes =
-            [Probe { side: Side::Primal, point: &point, level: 1.0, overrides: SparseVector::default() }];
-        let wanted = FURTHER_COLUMNS.min((self.rank - selected.len()).saturating_sub(SPARE_RANK));
+            [Probe { side: Side::Primal, point: &point, radius: 1.0, overrides: SparseVector::default() }];
+        let wanted = FURTHER_COLUMNS.min((self.rank - selected.len()).saturating_sub(FREE_RANK));
         let found =
-            self.view.scan(&Scan { limits: problem.limits, probes: &probes, wanted, least_level: 0.0 })?;
+            self.view.scan(&Scan { limits: problem.limits, probes: &probes, wanted, least_lambda: 0.0 })?;
         let further = found.tightest[Side::Primal as usize].iter().map(|entry| entry.0);
         let features: Vec<usize> = selected.iter().copied().chain(further).chain([j]).collect();
         let gram = self.view.unit_gram(&features, &features)?;

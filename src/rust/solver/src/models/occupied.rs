@@ -1,6 +1,6 @@
 //! Setting aside the empty columns of a sparse matrix, so that they cost no memory and no time.
 
-use super::walker::Fit;
+use super::model::Fit;
 use crate::design::{Column, Storage};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -36,17 +36,19 @@ impl<'a> Occupied<'a> {
         let mut fits = fits.map_err(|error| match error {
             Error::NonFinite { column } => Error::NonFinite { column: self.columns[column] },
             Error::ExtremeScale { column } => Error::ExtremeScale { column: self.columns[column] },
+            Error::Unbounded { column, path } => Error::Unbounded { column: self.columns[column], path },
             other => other,
         })?;
         for Fit { models, scales, .. } in &mut fits {
             let vectors = models.iter_mut().flat_map(|model| {
                 let solution = &mut model.solution;
-                [
-                    &mut model.coefficients,
+                let refit = model.refit.iter_mut().map(|refit| &mut refit.coefficients);
+                refit.chain([
+                    &mut model.estimate.coefficients,
                     &mut solution.primal,
                     &mut solution.dual,
                     &mut solution.instance.weight_factors,
-                ]
+                ])
             });
             vectors
                 .chain([scales])

@@ -23,9 +23,16 @@ impl Penalty {
 
     /// The weighted problem that follows `coefficients`. As in ncvreg, a feature with penalty
     /// factor w has the penalty at lambda w. At lambda 0 no penalty is left to approximate.
-    pub fn linearise(self, factors: &[f64], lambda: f64, coefficients: &SparseVector) -> Instance {
+    /// No feature keeps less than the share `floor` of its weight.
+    pub fn linearise(
+        self,
+        factors: &[f64],
+        lambda: f64,
+        coefficients: &SparseVector,
+        floor: f64,
+    ) -> Instance {
         let penalised = coefficients.iter().filter(|&(j, _)| lambda * factors[j] > 0.0);
-        let slopes = penalised.map(|(j, b)| (j, self.slope(b.abs() / (lambda * factors[j]))));
+        let slopes = penalised.map(|(j, b)| (j, self.slope(b.abs() / (lambda * factors[j])).max(floor)));
         Instance { lambda, weight_factors: slopes.filter(|entry| entry.1 < 1.0).collect() }
     }
 }

@@ -4,19 +4,19 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-pub use super::data::{Data, Settings};
-pub use super::grid::{Ending, Grid};
-pub use super::held_out::Measure;
-pub use super::walker::{Fit, Model};
-
-use super::family::Training;
-use super::held_out::held_out_errors;
+use super::data::{Data, Training};
+use super::grid::{Ending, Grid};
+use super::held_out::HeldOut;
+use super::local::Local;
+use super::model::{Fit, Model};
 use super::occupied::Occupied;
-use super::outlook::{Outlook, work_ahead};
-use super::source::{Local, Order, Source};
+use super::outlook::Outlook;
+use super::settings::Settings;
+use super::source::{Order, Source};
 use super::walker::Walker;
-use crate::design::Storage;
-use crate::error::Result;
+use crate::design::{Observations, Storage};
+use crate::error::{Error, Result};
+use crate::family::{Fold, Measure};
 use crate::monitor::Monitor;
 use crate::numeric::{each_in_parallel, with_standby};
 use crate::program::Problem;
@@ -84,20 +84,24 @@ impl Regression<'_> {
     /// Walks the full path, judging its models by their own fit.
     fn alone(&self, walker: &mut Walker<'_>) -> Result<()> {
         let Training { rows, settings, .. } = walker.training;
-        let (n, mut outlook) = (rows.count() as f64, Outlook::default());
+        let mut outlook = Outlook::new(self.data, rows.count());
         for at in 0.. {
             walker.walk_to(at + 1)?;
             let Some(model) = walker.models.get(at) else { break };
             // SCAD and MCP fit noise better than their nonzeros admit, so the l1 model speaks for them.
             let (size, error) = model.l1;
-            outlook.record(model.solution.instance.lambda, size, [error; 2]);
+            outlook.record(
+                model.solution.instance.lambda,
+                size,
+                [error, self.criterion(model, rows.count()).unwrap_or(error)],
+            );
             match settings.grid {
-                Grid::Auto { .. } if outlook.is_past_minimum(n) => {
+                Grid::Auto { .. } if outlook.is_past_minimum() => {
                     walker.cut(at + 1, Ending::PastMinimum);
                     break;
                 }
-                Grid::Default { .. } if outlook.is_past_minimum(n) => {
-                    self.monitor.foresee_idle_work(self.row_weights.len() as f64 * work_ahead(walker, at));
+                Grid::Default { .. } if outlook.is_past_minimum() => {
+                    self.monitor.foresee_idle_work(self.row_weights.len() as f64 * walker.work_ahead(at));
                 }
                 _ => {}
             }
@@ -105,9 +109,22 @@ impl Regression<'_> {
         Ok(())
     }
 
+    /// The information criterion of a model's refit, whose minimum can lie far beyond that of the model's
+    /// own error. It falls without bound near `n` variables, so those have none.
+    fn criterion(&self, model: &Model, n: usize) -> Option<f64> {
+        let (refit, price, n) = (model.refit.as_ref()?, self.settings.refitting?.price, n as f64);
+        let df = refit.coefficients.len() as f64;
+        let value = self.data.family()?.rise(1.0, refit.deviance) + price * df / n;
+        Some(if df <= n / n.ln() { value } else { f64::INFINITY })
+    }
+
     /// Walks the full path and its folds side by side, until the held-out errors say to stop.
     fn in_lockstep(&self, walkers: &mut [Walker<'_>]) -> Result<()> {
-        let (n, mut outlook, mut count) = (walkers[0].training.rows.count() as f64, Outlook::default(), 0);
+        let all = walkers[0].training.rows;
+        let share =
+            |fold: &Walker<'_>| Fold { all: &all.weights, training: &fold.training.rows.weights }.share();
+        let shares: Vec<f64> = walkers[1..].iter().map(share).collect();
+        let (mut outlook, mut count) = (Outlook::new(self.data, all.count()), 0);
         let ending = loop {
             let is_over = |walker: &Walker<'_>| walker.ending.filter(|_| walker.models.len() == count);
             if let Some(ending) = walkers.iter().find_map(is_over) {
@@ -119,10 +136,12 @@ impl Regression<'_> {
             })?;
             if walkers.iter().all(|walker| walker.models.len() > count) {
                 let model = &walkers[0].models[count];
-                let errors = held_out_errors(walkers, count, self.measure)?;
+                let folds =
+                    || walkers[1..].iter().filter_map(|fold| fold.models[count].held_out).zip(&shares);
+                let errors = [0, 1].map(|kind| folds().map(|(errors, share)| errors[kind] * share).sum());
                 outlook.record(model.solution.instance.lambda, model.l1.0, errors);
                 count += 1;
-                if outlook.is_past_minimum(n) {
+                if outlook.is_past_minimum() {
                     break Ending::PastMinimum;
                 }
             }
@@ -146,7 +165,7 @@ impl Regression<'_> {
         let monitors: Vec<Monitor> = places.iter().map(|_| self.monitor.branch()).collect();
         let rows = each_in_parallel(&places, |&at| {
             monitors[at].allow_doubles("the rows' weights and responses", 4.0 * source.n_rows() as f64)?;
-            Ok(data.observations(source.n_rows(), self.row_weights[paths.start + at], settings))
+            Ok(data.observations(source.n_rows(), self.row_weights[paths.start + at], settings.intercept))
         })?;
         let columns = each_in_parallel(&places, |&at| {
             let (path, rows, monitor) = (paths.start + at, &rows[at], &monitors[at]);
@@ -156,12 +175,25 @@ impl Regression<'_> {
             let summary = columns[at].summary();
             Problem::new(columns[at].design(), &summary.target, &summary.weights, &summary.weights)
         })?;
+        let all = &Observations::weights_from(source.n_rows(), self.row_weights[0]);
         let start = |at: usize, lambdas: Option<&[f64]>| {
             let (columns, rows, problem) = (columns[at].as_ref(), &rows[at], &problems[at]);
-            Walker::new(Training { columns, rows, problem, data, settings }, lambdas)
+            let fold = match lambdas.zip(data.family()) {
+                Some((lambdas, family)) => {
+                    let fold = Fold { all, training: &rows.weights };
+                    Some((lambdas, HeldOut::new(family, problem.design.factored()?, fold, self.measure)))
+                }
+                None => None,
+            };
+            Walker::new(Training { columns, rows, problem, data, settings }, fold).map_err(
+                |error| match error {
+                    Error::Unbounded { column, .. } => Error::Unbounded { column, path: paths.start + at },
+                    other => other,
+                },
+            )
         };
         let mut walkers = vec![start(0, lambdas)?];
-        let lambdas = walkers[0].lambdas();
+        let lambdas = walkers[0].lambdas.clone();
         let others = each_in_parallel(&places[1..], |&at| start(at, Some(&lambdas)).map(Mutex::new))?;
         walkers.extend(others.into_iter().map(|walker| walker.into_inner().expect("it was never locked")));
         steer(&mut walkers)?;

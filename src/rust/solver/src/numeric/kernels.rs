@@ -245,6 +245,15 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_of([a, b], |[a, b]| a * b)
 }
 
+pub fn sum(values: &[f64]) -> f64 {
+    sum_of([values], |[value]| value)
+}
+
+/// The entries of `a` times those of `b`.
+pub fn times(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
 pub fn norm_1(values: &[f64]) -> f64 {
     sum_of([values], |[value]| value.abs())
 }

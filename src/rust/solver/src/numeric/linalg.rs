@@ -56,6 +56,15 @@ pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) 
     }
 }
 
+/// The product of each column with `vector`.
+pub fn cross_columns(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
+    let products = |group: &[&[f64]]| {
+        let [products] = kernels::dots(std::array::from_fn(|c| group[c.min(group.len() - 1)]), [vector]);
+        products.into_iter().take(group.len())
+    };
+    columns.chunks(GROUP).flat_map(products).collect()
+}
+
 /// Adds each column, times its factor, to `output`.
 pub fn add_columns(output: &mut [f64], terms: &[(&[f64], f64)]) {
     if output.len() * terms.len() > SERIAL_ENTRIES && terms.len() >= 4 * GROUP {
@@ -116,6 +125,24 @@ pub struct Inverted {
     pub inverse: Mat<f64>,
 }
 
+impl Inverted {
+    /// For each of its columns, the entry of the solution for a `right_side` over all the rows.
+    pub fn solve(&self, right_side: &[f64]) -> impl Iterator<Item = (usize, f64)> + use<'_> {
+        let mut solution = vec![0.0; self.rows.len()];
+        add_product(
+            &mut solution,
+            self.inverse.as_ref(),
+            &self.rows.iter().map(|&i| right_side[i]).collect::<Vec<_>>(),
+        );
+        self.columns.iter().copied().zip(solution)
+    }
+
+    /// The same for the transposed matrix.
+    pub fn transposed(self) -> Self {
+        Self { rows: self.columns, columns: self.rows, inverse: self.inverse.transpose().to_owned() }
+    }
+}
+
 /// Gauss-Jordan elimination with row pivoting, taking the columns in their order and passing over
 /// those with no pivot above `tolerance`. faer's factorisations cannot be interrupted.
 pub fn invert_independent(matrix: MatRef<'_, f64>, tolerance: f64, monitor: &Monitor) -> Result<Inverted> {
@@ -165,17 +192,15 @@ fn exchange(work: &mut Mat<f64>, panel: std::ops::Range<usize>, i: usize, j: usi
 /// A solution of `matrix * x = right_side` that is zero on the columns which depend on earlier ones.
 /// `matrix` has entries of at most about 1.
 pub fn solve_dependent(matrix: MatRef<'_, f64>, right_side: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
-    let Inverted { rows, columns, inverse } =
-        invert_independent(matrix, tolerance::DEPENDENT_PIVOT, monitor)?;
+    let inverted = invert_independent(matrix, tolerance::DEPENDENT_PIVOT, monitor)?;
     let mut solution = vec![0.0; matrix.ncols()];
     // The later rounds refine, since an explicit inverse is not backward stable.
     for _ in 0..3 {
         let mut fitted = vec![0.0; right_side.len()];
         add_product(&mut fitted, matrix, &solution);
-        let residual: Vec<f64> = rows.iter().map(|&i| right_side[i] - fitted[i]).collect();
-        let mut step = vec![0.0; rows.len()];
-        add_product(&mut step, inverse.as_ref(), &residual);
-        columns.iter().zip(step).for_each(|(&j, step)| solution[j] += step);
+        let residual: Vec<f64> =
+            right_side.iter().zip(fitted).map(|(given, fitted)| given - fitted).collect();
+        inverted.solve(&residual).for_each(|(j, step)| solution[j] += step);
     }
     Ok(solution)
 }

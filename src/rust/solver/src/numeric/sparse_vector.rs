@@ -15,6 +15,11 @@ impl SparseVector {
         values.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect()
     }
 
+    /// Without the listed entries that are zero.
+    pub fn nonzeros(self) -> Self {
+        self.iter().filter(|entry| entry.1 != 0.0).collect()
+    }
+
     pub fn len(&self) -> usize {
         self.indices.len()
     }

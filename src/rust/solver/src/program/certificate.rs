@@ -1,7 +1,7 @@
 //! The proof of optimality: a function of the problem and the returned points alone.
 
 use super::{Instance, Problem};
-use crate::design::{Probe, Scan, Side};
+use crate::design::{Findings, Probe, Scan, Side};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::tolerance;
@@ -39,6 +39,47 @@ pub struct Verdict {
     pub certificates: Vec<Certificate>,
     /// By [`Side`]: the constraints that were tightest or most broken, with their ratio to the bound.
     pub tightest: [Vec<(usize, f64)>; 2],
+    /// The lambda that the last claim was checked at, with any allowance for measurement error.
+    pub last_lambda: f64,
+}
+
+/// The matrix A of a linear program, as far as its dual point must be mended against it.
+pub(crate) trait Prices {
+    /// The size of its entries, for columns of norm 1.
+    fn size(&self) -> f64;
+
+    /// The entries `features` of A `dual`.
+    fn of(&self, features: &[usize], dual: &SparseVector) -> Result<Vec<f64>>;
+
+    /// A point on `features` that has these `prices` there.
+    fn solve_on(&self, features: &[usize], prices: &[f64]) -> Result<SparseVector>;
+}
+
+impl Prices for Problem<'_> {
+    fn size(&self) -> f64 {
+        1.0
+    }
+
+    fn of(&self, features: &[usize], dual: &SparseVector) -> Result<Vec<f64>> {
+        self.design.product(features, dual)
+    }
+
+    fn solve_on(&self, features: &[usize], prices: &[f64]) -> Result<SparseVector> {
+        Problem::solve_on(self, features, prices)
+    }
+}
+
+/// What is known of a claim before the pass over X.
+pub(crate) struct Evidence {
+    /// With any allowance for measurement error.
+    pub lambda: f64,
+    /// What infeasibility is measured against.
+    pub reference: f64,
+    /// The two results of [`project`].
+    pub dual: SparseVector,
+    pub allowed: SparseVector,
+    /// c'u for that dual point.
+    pub gain: f64,
 }
 
 /// Checks one claim over all p features.
@@ -48,67 +89,84 @@ pub fn certify(problem: &Problem<'_>, claim: Claim<'_>) -> Result<Certificate> {
 
 /// Checks several claims in one pass, and reports the `wanted` tightest constraints of each side.
 pub fn certify_all(problem: &Problem<'_>, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
-    let duals = claims.iter().map(|claim| project(problem, claim)).collect::<Result<Vec<_>>>()?;
-    let mut probes = Vec::new();
-    for (claim, (dual, overrides)) in claims.iter().zip(&duals) {
-        let changed = problem.changed_weights(Side::Primal, claim.instance);
-        probes.push(Probe {
-            side: Side::Primal,
-            point: claim.primal,
-            level: claim.instance.lambda,
-            overrides: changed,
-        });
-        probes.push(Probe { side: Side::Dual, point: dual, level: 1.0, overrides: overrides.clone() });
-    }
-    let least_level = tolerance::LEAST_LEVEL * problem.reference_level(0.0);
-    let found =
-        problem.design.scan(&Scan { limits: problem.limits, probes: &probes, wanted, least_level })?;
-    let judge = |((claim, (dual, _)), worst): ((&Claim<'_>, &(SparseVector, _)), &[f64])| {
-        let instance = claim.instance;
-        let primal_value = problem.weighted_norm(Side::Dual, instance, claim.primal);
-        let penalty = instance.lambda * problem.weighted_norm(Side::Primal, instance, dual);
-        let dual_value = (dual.dot(problem.limits.target) - penalty) / worst[1].max(1.0);
-        // Nothing beats an objective of zero, as u = 0 proves.
-        let gap = if primal_value == 0.0 { 0.0 } else { (primal_value - dual_value).abs() / primal_value };
-        if gap.is_nan() {
-            return Certificate::UNKNOWN;
-        }
-        Certificate { infeasibility: worst[0] / problem.reference_level(instance.lambda), gap }
+    let prepare = |claim: &Claim<'_>| {
+        let ((dual, allowed), lambda) = (project(problem, problem, claim)?, claim.instance.lambda);
+        let gain = dual.dot(problem.limits.target);
+        Ok(Evidence { lambda, reference: problem.reference_lambda(lambda), dual, allowed, gain })
     };
-    let certificates = claims.iter().zip(&duals).zip(found.worst.chunks(2)).map(judge).collect();
-    Ok(Verdict { certificates, tightest: found.tightest })
+    let evidence = claims.iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    judge(problem, claims, &evidence, wanted, |scan| problem.design.scan(scan))
 }
 
-/// Makes A u vanish on the features of weight zero, which no rescaling of u can do.
+/// Has `run` scan both points of each claim, and draws the certificates from what it finds.
+pub(crate) fn judge(
+    problem: &Problem<'_>,
+    claims: &[Claim<'_>],
+    evidence: &[Evidence],
+    wanted: usize,
+    run: impl FnOnce(&Scan<'_>) -> Result<Findings>,
+) -> Result<Verdict> {
+    let mut probes = Vec::new();
+    for (claim, Evidence { lambda, dual, allowed, .. }) in claims.iter().zip(evidence) {
+        let overrides = problem.changed_weights(Side::Primal, claim.instance);
+        probes.push(Probe { side: Side::Primal, point: claim.primal, radius: *lambda, overrides });
+        probes.push(Probe { side: Side::Dual, point: dual, radius: 1.0, overrides: allowed.clone() });
+    }
+    let found =
+        run(&Scan { limits: problem.limits, probes: &probes, wanted, least_lambda: problem.least_lambda() })?;
+    let certify = |((claim, evidence), worst): ((&Claim<'_>, &Evidence), &[f64])| {
+        let primal_value = problem.weighted_norm(Side::Dual, claim.instance, claim.primal);
+        let penalty = evidence.lambda * problem.weighted_norm(Side::Primal, claim.instance, &evidence.dual);
+        let dual_value = (evidence.gain - penalty) / worst[1].max(1.0);
+        // Nothing beats an objective of zero, as u = 0 proves.
+        let gap = if primal_value == 0.0 { 0.0 } else { (primal_value - dual_value).abs() / primal_value };
+        if gap.is_nan() || evidence.gain.is_nan() {
+            return Certificate::UNKNOWN;
+        }
+        Certificate { infeasibility: worst[0] / evidence.reference, gap }
+    };
+    let certificates = claims.iter().zip(evidence).zip(found.worst.chunks(2)).map(certify).collect();
+    let last_lambda = evidence.last().map_or(0.0, |last| last.lambda);
+    Ok(Verdict { certificates, tightest: found.tightest, last_lambda })
+}
+
+/// Brings A u within the weights that are zero, or so slight that a rescaling of u would cost too much.
 ///
-/// Returns that u, and the weights to check it against: those of the instance, with room for
-/// rounding error on the few that are too slight to absorb it.
-fn project(problem: &Problem<'_>, claim: &Claim<'_>) -> Result<(SparseVector, SparseVector)> {
-    let design = problem.design;
-    let weight = |j: usize| problem.weight(Side::Dual, claim.instance, j);
-    let base = problem.limits.weights[Side::Dual as usize];
-    let largest = claim.primal.indices.iter().map(|&j| base[j]).fold(0.0, f64::max);
-    let mut special = problem.unweighted[Side::Dual as usize].clone();
-    special.extend(&claim.instance.weight_factors.indices);
-    special.extend(claim.primal.indices.iter().filter(|&&j| base[j] < tolerance::SLIGHT_WEIGHT * largest));
+/// Returns that u, and the weights to check it against: those of the instance, with room for rounding
+/// error on the slight ones.
+pub(crate) fn project(
+    problem: &Problem<'_>,
+    prices: &dyn Prices,
+    claim: &Claim<'_>,
+) -> Result<(SparseVector, SparseVector)> {
+    let (norm, weight) =
+        (|j: usize| problem.design.norms()[j], |j: usize| problem.weight(Side::Dual, claim.instance, j));
+    let per_norm = |j: usize| weight(j) / problem.design.unit(j);
+    let largest = claim.primal.indices.iter().map(|&j| per_norm(j)).fold(0.0, f64::max);
+    let is_slight = |&j: &usize| per_norm(j) <= tolerance::SLIGHT_WEIGHT * largest;
+    let mut special =
+        [&problem.unweighted[Side::Dual as usize][..], &claim.instance.weight_factors.indices].concat();
+    special.extend(claim.primal.indices.iter().copied().filter(is_slight));
     special.sort_unstable();
     special.dedup();
 
     let noise = tolerance::PRODUCT_ROUNDING
-        * claim.dual.iter().map(|(j, u)| design.norms()[j] * u.abs()).sum::<f64>();
-    let free: Vec<usize> = special.iter().copied().filter(|&j| weight(j) == 0.0).collect();
+        * prices.size()
+        * claim.dual.iter().map(|(j, u)| norm(j) * u.abs()).sum::<f64>();
+    let slight: Vec<usize> = special.iter().copied().filter(is_slight).collect();
     let mut dual = claim.dual.clone();
-    if !free.is_empty() && !dual.is_empty() {
-        let values = design.product(&free, &dual)?;
-        if free.iter().zip(&values).any(|(&j, value)| value.abs() > noise * design.norms()[j]) {
-            let excess = problem.solve_on(&free, &values)?;
-            dual = dual.iter().chain(excess.iter().map(|(j, value)| (j, -value))).collect();
+    if !slight.is_empty() && !dual.is_empty() {
+        let found = slight.iter().zip(prices.of(&slight, &dual)?);
+        let changes: Vec<f64> =
+            found.map(|(&j, price)| price.max(-weight(j)).min(weight(j)) - price).collect();
+        if slight.iter().zip(&changes).any(|(&j, change)| change.abs() > noise * norm(j)) {
+            dual = dual.iter().chain(prices.solve_on(&slight, &changes)?.iter()).collect();
         }
     }
     let allowed = |j: usize| match weight(j) {
-        0.0 => tolerance::FAILED_PROJECTION * noise * design.norms()[j],
-        slight if slight < tolerance::SLIGHT_WEIGHT * largest => slight + noise * design.norms()[j],
-        plain => plain,
+        0.0 => tolerance::FAILED_PROJECTION * noise * norm(j),
+        weight if is_slight(&j) => weight + noise * norm(j),
+        weight => weight,
     };
     Ok((dual, special.into_iter().map(|j| (j, allowed(j))).collect()))
 }

@@ -29,7 +29,7 @@ impl Instance {
     }
 
     /// The multiple of the weights that bounds the constraints of `side`.
-    pub fn level(&self, side: Side) -> f64 {
+    pub fn radius(&self, side: Side) -> f64 {
         if side == Side::Primal { self.lambda } else { 1.0 }
     }
 }
@@ -55,13 +55,17 @@ impl<'a> Problem<'a> {
         if !free.is_empty() && tight == free {
             let values: Vec<f64> = free.iter().map(|&j| target[j]).collect();
             let point = problem.solve_on(free, &values)?;
-            let probes =
-                [Probe { side: Side::Primal, point: &point, level: 1.0, overrides: SparseVector::default() }];
+            let probes = [Probe {
+                side: Side::Primal,
+                point: &point,
+                radius: 1.0,
+                overrides: SparseVector::default(),
+            }];
             let found = design.scan(&Scan {
                 limits: problem.limits,
                 probes: &probes,
                 wanted: 1,
-                least_level: 0.0,
+                least_lambda: 0.0,
             })?;
             let left = found.tightest[0].first().map_or(0.0, |tightest| tightest.1);
             // What is left after an exact fit is rounding error, and no base for a grid.
@@ -90,9 +94,14 @@ impl<'a> Problem<'a> {
     }
 
     /// What infeasibility is measured against: lambda, or the top of the path when that is zero.
-    pub fn reference_level(&self, lambda: f64) -> f64 {
-        let positive = [lambda, self.lambda_max].into_iter().find(|&level| level > 0.0);
+    pub fn reference_lambda(&self, lambda: f64) -> f64 {
+        let positive = [lambda, self.lambda_max].into_iter().find(|&lambda| lambda > 0.0);
         positive.unwrap_or_else(|| kernels::norm_max(self.limits.target).max(f64::MIN_POSITIVE))
+    }
+
+    /// A scan ranks the constraints of any smaller lambda as if against this one.
+    pub fn least_lambda(&self) -> f64 {
+        tolerance::LEAST_LAMBDA * self.reference_lambda(0.0)
     }
 
     /// A point x on `features` with `A[features, features] x = values`.

@@ -3,7 +3,7 @@
 //! The choice rests on counted work and never on the clock, so a fit repeats exactly.
 
 use super::restarted::{Price, Restarted};
-use super::simplex::{Progress, Simplex};
+use super::simplex::{Linear, Progress, Simplex};
 use crate::error::Result;
 use crate::program::{Algorithm, Job, Method, Problem, Solution, Solver};
 
@@ -32,7 +32,7 @@ impl<'a> Auto<'a> {
         let price = problem.design.view().and_then(Price::of);
         let budget =
             price.map_or(f64::INFINITY, |price| price.gram + price.inversion + iterations * price.iteration);
-        let current = Current::Simplex(Box::new(Simplex::new(problem, method.max_iterations)));
+        let current = Current::Simplex(Box::new(Simplex::new(Linear(problem), method.max_iterations)));
         Self { problem, method, budget: budget.max(ALWAYS_AFFORDABLE), current }
     }
 }

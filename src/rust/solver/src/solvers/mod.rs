@@ -2,16 +2,19 @@
 
 mod auto;
 mod baselines;
+mod maximum;
 pub(crate) mod ppa;
 mod restarted;
 pub(crate) mod simplex;
 pub(crate) mod sqp;
+mod tableau;
 mod uncertainty;
 
 use auto::Auto;
+pub(crate) use maximum::maximise;
 use ppa::{Placement, Ppa};
 use restarted::Restarted;
-use simplex::Simplex;
+use simplex::{Linear, Simplex};
 pub(crate) use uncertainty::MatrixUncertainty;
 
 use crate::error::{Error, Result};
@@ -30,7 +33,7 @@ pub(crate) fn start_placed<'a>(
 ) -> Result<Box<dyn Solver + 'a>> {
     Ok(match method.algorithm {
         Algorithm::Auto => Box::new(Auto::new(problem, method)),
-        Algorithm::Simplex => Box::new(Simplex::new(problem, method.max_iterations)),
+        Algorithm::Simplex => Box::new(Simplex::new(Linear(problem), method.max_iterations)),
         Algorithm::Restarted => Box::new(Restarted::new(problem, method)?),
         Algorithm::Newton => return Err(Error::Unsupported),
         Algorithm::Ppa | Algorithm::ParallelPpa | Algorithm::ImprovedPpa | Algorithm::Baseline(_) => {

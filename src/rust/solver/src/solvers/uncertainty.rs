@@ -1,16 +1,16 @@
 //! The matrix uncertainty (MU) selector of Rosenbaum and Tsybakov (2010), by any solver.
 //!
-//! Its bounds are at the level lambda + delta |b|, where |b| is the weighted norm that is minimised.
-//! The least norm f at a level is convex, falling and piecewise linear, so the ordinary solution at
-//! the one root of level = lambda + delta f(level) is optimal: a feasible point of smaller norm would
-//! be feasible at that level too. The dual point gives the slope of f, and Newton's method ends
+//! Its bounds are at the radius lambda + delta |b|, where |b| is the weighted norm that is minimised.
+//! The least norm f at a radius is convex, falling and piecewise linear, so the ordinary solution at
+//! the one root of radius = lambda + delta f(radius) is optimal: a feasible point of smaller norm would
+//! be feasible at that radius too. The dual point gives the slope of f, and Newton's method ends
 //! exactly, as soon as it stands on the root's piece.
 
 use crate::design::Side;
 use crate::error::Result;
 use crate::program::{Instance, Job, Method, Problem, Solution, Solver, certify_all};
 
-/// A tangent lies below f, so a step down overshoots, into models that are dear to find. The level
+/// A tangent lies below f, so a step down overshoots, into models that are dear to find. The radius
 /// falls to no less than this share of itself,
 const LONGEST_FALL: f64 = 0.8;
 /// until it is below this share of lambda_max, where the path hardly bends.
@@ -21,12 +21,12 @@ const MOST_STEPS: usize = 40;
 /// The line that touches f at a solution.
 #[derive(Clone, Copy)]
 struct Tangent {
-    level: f64,
+    radius: f64,
     norm: f64,
     descent: f64,
 }
 
-/// A solver whose solutions have the level, and not lambda, in their instance.
+/// A solver whose solutions have the radius, and not lambda, in their instance.
 pub struct MatrixUncertainty<'a> {
     inner: Box<dyn Solver + 'a>,
     problem: &'a Problem<'a>,
@@ -45,32 +45,32 @@ impl<'a> MatrixUncertainty<'a> {
         method: &'a Method,
         delta: f64,
     ) -> Self {
-        let last = Tangent { level: problem.lambda_max, norm: 0.0, descent: 0.0 };
+        let last = Tangent { radius: problem.lambda_max, norm: 0.0, descent: 0.0 };
         Self { inner, problem, method, delta, last, batch: 1 }
     }
 
     fn tangent(&self, Solution { instance, primal, dual, .. }: &Solution) -> Tangent {
         Tangent {
-            level: instance.lambda,
+            radius: instance.lambda,
             norm: self.problem.weighted_norm(Side::Dual, instance, primal),
             descent: self.problem.weighted_norm(Side::Primal, instance, dual),
         }
     }
 
     /// Where the root would be if f were its tangent.
-    fn root(&self, Tangent { level, norm, descent }: Tangent, lambda: f64) -> f64 {
-        // Written as a mean of two levels, so that no delta overflows.
+    fn root(&self, Tangent { radius, norm, descent }: Tangent, lambda: f64) -> f64 {
+        // Written as a mean of two radii, so that no delta overflows.
         let share = 1.0 / (1.0 + self.delta * descent);
-        let reach = if descent > 0.0 { level + norm / descent } else { 0.0 };
+        let reach = if descent > 0.0 { radius + norm / descent } else { 0.0 };
         if share < 0.5 {
             share * lambda + (1.0 - share) * reach
         } else {
-            share * (lambda + self.delta * (norm + descent * level))
+            share * (lambda + self.delta * (norm + descent * radius))
         }
     }
 
-    /// The level at which the bounds of `solution` truly lie.
-    fn true_level(&self, solution: &Solution, lambda: f64) -> f64 {
+    /// The radius at which the bounds of `solution` truly lie.
+    fn true_radius(&self, solution: &Solution, lambda: f64) -> f64 {
         lambda + self.delta * self.tangent(solution).norm
     }
 
@@ -78,18 +78,18 @@ impl<'a> MatrixUncertainty<'a> {
         solution.certificate.error() <= self.method.tolerance_for(solution.algorithm)
     }
 
-    /// The leading `trials` that stand at their roots, each moved to its true level and certified
+    /// The leading `trials` that stand at their roots, each moved to its true radius and certified
     /// there. With `settle`, the first is taken wherever it stands.
     fn accept(&self, jobs: &[Job<'_>], trials: &[Solution], settle: bool) -> Result<Vec<Solution>> {
         let mut moved = Vec::new();
         for (job, trial) in jobs.iter().zip(trials) {
-            let level = self.true_level(trial, job.instance.lambda);
-            let allowed = self.method.tolerance_for(trial.algorithm) * self.problem.reference_level(level);
-            if (level - trial.instance.lambda).abs() > allowed && !(settle && moved.is_empty()) {
+            let radius = self.true_radius(trial, job.instance.lambda);
+            let allowed = self.method.tolerance_for(trial.algorithm) * self.problem.reference_lambda(radius);
+            if (radius - trial.instance.lambda).abs() > allowed && !(settle && moved.is_empty()) {
                 break;
             }
             moved.push(Solution {
-                instance: Instance { lambda: level, ..job.instance.clone() },
+                instance: Instance { lambda: radius, ..job.instance.clone() },
                 ..trial.clone()
             });
         }
@@ -108,24 +108,28 @@ impl<'a> MatrixUncertainty<'a> {
 impl Solver for MatrixUncertainty<'_> {
     fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
         let (stage, mut start) = (jobs[0].stage, jobs[0].start.cloned());
-        // An LLA step changes f, so it first stays at its level to learn the new tangent.
+        // An LLA step changes f, so it first stays at its radius to learn the new tangent.
         let stay = |start: &Solution| Tangent { descent: f64::NAN, ..self.tangent(start) };
         let mut tangent = start.as_ref().map_or(self.last, stay);
         let (mut steps, mut iterations) = (0, 0);
         loop {
-            let bends = tangent.level > LAST_BEND * self.problem.lambda_max;
-            let floor = if bends { LONGEST_FALL * tangent.level.min(self.problem.lambda_max) } else { 0.0 };
+            let bends = tangent.radius > LAST_BEND * self.problem.lambda_max;
+            let floor = if bends { LONGEST_FALL * tangent.radius.min(self.problem.lambda_max) } else { 0.0 };
             let root = |job: &Job<'_>| {
-                if tangent.descent.is_nan() { tangent.level } else { self.root(tangent, job.instance.lambda) }
+                if tangent.descent.is_nan() {
+                    tangent.radius
+                } else {
+                    self.root(tangent, job.instance.lambda)
+                }
             };
             let count = if start.is_none() { self.batch.min(jobs.len()) } else { 1 };
             let within_reach = jobs[..count].iter().take_while(|job| root(job) >= floor).count();
-            let at_level = |job: &Job<'_>| Job {
+            let at_radius = |job: &Job<'_>| Job {
                 instance: Instance { lambda: root(job).max(floor), ..job.instance.clone() },
                 stage,
                 start: start.as_ref(),
             };
-            let attempts: Vec<Job<'_>> = jobs[..within_reach.max(1)].iter().map(at_level).collect();
+            let attempts: Vec<Job<'_>> = jobs[..within_reach.max(1)].iter().map(at_radius).collect();
             let mut trials = self.inner.advance(&attempts)?;
             steps += usize::from(within_reach > 0);
             iterations += trials[0].iterations;

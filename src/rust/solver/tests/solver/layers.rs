@@ -2,8 +2,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const LAYERS: [&str; 9] =
-    ["tolerance", "error", "monitor", "numeric", "design", "program", "solvers", "models", "cluster"];
+const LAYERS: [&str; 10] = [
+    "tolerance",
+    "error",
+    "monitor",
+    "numeric",
+    "design",
+    "family",
+    "program",
+    "solvers",
+    "models",
+    "cluster",
+];
 
 fn height(name: &str) -> Option<usize> {
     LAYERS.iter().position(|&layer| layer == name)

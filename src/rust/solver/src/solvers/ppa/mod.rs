@@ -52,7 +52,7 @@ fn default_mu(problem: &Problem<'_>, n: f64, eigenvalue: f64) -> f64 {
     if eigenvalue == 0.0 {
         return 1.0;
     }
-    let balanced = 10.0 / (n * problem.reference_level(0.0).max(1e-100) * eigenvalue.sqrt());
+    let balanced = 10.0 / (n * problem.reference_lambda(0.0).max(1e-100) * eigenvalue.sqrt());
     // Below this the 1 in eta would set the step of beta, and a smaller mu would only slow u.
     balanced.max(1.0 / eigenvalue)
 }

@@ -11,7 +11,7 @@ use crate::design::{Design, View};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::program::{Algorithm, Instance, Job, Method, Problem, Solution, Solver};
-use crate::solvers::simplex::{Progress, Simplex};
+use crate::solvers::simplex::{Linear, Progress, Simplex};
 
 const DEFAULT_MAX_ITERATIONS: usize = 100_000;
 /// Iterations between two certificates, each of which costs about one.
@@ -137,7 +137,7 @@ fn close_by_pivots(
         algorithm: Algorithm::Restarted,
         ..closed
     };
-    Ok(match Simplex::new(problem, Some(max_pivots)).advance_within(&[job], budget)? {
+    Ok(match Simplex::new(Linear(problem), Some(max_pivots)).advance_within(&[job], budget)? {
         Progress::Solved(mut solutions) => solutions.pop().map(adopt),
         Progress::TooCostly(_) => None,
     })

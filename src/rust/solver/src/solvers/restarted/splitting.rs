@@ -93,7 +93,7 @@ impl<'a> Splitting<'a> {
         let lengths = self.steps.lengths();
         for (j, feature) in self.features.iter_mut().enumerate().filter(|(_, feature)| feature.scale > 0.0) {
             let weight =
-                |side: Side| instance.level(side) * problem.weight(side, instance, j) * feature.scale;
+                |side: Side| instance.radius(side) * problem.weight(side, instance, j) * feature.scale;
             feature.weights = [weight(Side::Dual), weight(Side::Primal)];
             feature.target = problem.limits.target[j] * feature.scale;
             let [b, u] =

@@ -19,8 +19,8 @@ impl Steps {
     /// The steps to start from. Errors in the primal constraints count against lambda and those
     /// in the dual ones against 1, and this weight lets the two fall together.
     pub fn natural(problem: &Problem<'_>, instance: &Instance) -> Self {
-        let level = instance.lambda.max(1e-4 * problem.reference_level(0.0));
-        Self { gamma: 3.0, weight: (2.0 * level).sqrt() }
+        let lambda = instance.lambda.max(1e-4 * problem.reference_lambda(0.0));
+        Self { gamma: 3.0, weight: (2.0 * lambda).sqrt() }
     }
 
     pub fn lengths(self) -> [f64; 2] {

@@ -1,28 +1,15 @@
-//! The exact path, by the simplex method on a condensed tableau.
-//!
-//! At a vertex the support S and the tight constraints E have one size, and the basis is only
-//! `A[E, S]`. A [`track`] keeps a [`working_set`] around them, and checks its answers against all
-//! features. The [`tableau`] holds that set in pivoted form, and [`phases`] of [`pivot`]s take it from
-//! one instance to the next.
+//! Paths by pivoting. A [`track`] takes a tableau down the lambdas, and checks its answers against all
+//! features. What it does at one lambda depends on whether the constraints are [`linear`] or curved.
 
-mod accuracy;
-mod condensed;
-mod edges;
-mod loading;
-mod matrices;
-mod phases;
-mod pivot;
-mod selection;
-mod slots;
-mod tableau;
-mod tolerance;
+mod linear;
 mod track;
-mod working_set;
 
+pub use linear::Linear;
 use track::{LONGEST_STEP, Track};
 
+use super::tableau::{Outcome, Tableau};
 use crate::error::Result;
-use crate::program::{Job, Problem, Solution, Solver};
+use crate::program::{Algorithm, Claim, Instance, Job, Solution, Solver, Verdict};
 
 /// Later LLA steps share the last track, which bounds the memory.
 const MOST_TRACKS: usize = 3;
@@ -33,6 +20,35 @@ const NAMES: [&str; MOST_TRACKS] = [
     "the working set of later reweightings",
 ];
 
+/// The constraints of a path: how to meet them on a working set, and how to check them all.
+pub trait Constraints<'a>: Clone + Send {
+    const ALGORITHM: Algorithm;
+
+    fn lambda_max(&self) -> f64;
+
+    /// An empty tableau whose memory has this `name`, and the solution at [`Self::lambda_max`].
+    fn top(&self, name: &'static str) -> (Tableau<'a>, Solution);
+
+    /// Solves `instance` on the working set. The outcome is never `Infeasible`.
+    fn solve(&mut self, tableau: &mut Tableau<'a>, instance: &Instance, limit: Limit) -> Result<Outcome>;
+
+    /// Checks `claims` in one pass, and reports the `wanted` tightest constraints of each side.
+    fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict>;
+
+    /// A certificate this good needs no second look at the working set.
+    fn accuracy(&self) -> f64;
+}
+
+/// How much one solve may and must do.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    /// The count of the tableau's pivots at which to stop, and the same for its work.
+    pub pivots: Option<usize>,
+    pub work: f64,
+    /// Whether the path only passes through this lambda.
+    pub is_waypoint: bool,
+}
+
 /// The outcome of pivoting on a budget.
 pub enum Progress {
     Solved(Vec<Solution>),
@@ -42,15 +58,15 @@ pub enum Progress {
 
 /// One track for each stage of LLA: a stage's solutions at neighbouring lambdas are closer to one
 /// another than to those of the stage before.
-pub struct Simplex<'a> {
-    problem: &'a Problem<'a>,
+pub struct Simplex<'a, C = Linear<'a>> {
+    constraints: C,
     max_pivots: Option<usize>,
-    tracks: [Option<Track<'a>>; MOST_TRACKS],
+    tracks: [Option<Track<'a, C>>; MOST_TRACKS],
 }
 
-impl<'a> Simplex<'a> {
-    pub fn new(problem: &'a Problem<'a>, max_pivots: Option<usize>) -> Self {
-        Self { problem, max_pivots, tracks: Default::default() }
+impl<'a, C: Constraints<'a>> Simplex<'a, C> {
+    pub fn new(constraints: C, max_pivots: Option<usize>) -> Self {
+        Self { constraints, max_pivots, tracks: Default::default() }
     }
 
     /// As [`Solver::advance`], but gives up if the first job needs more than `budget` entries read.
@@ -63,7 +79,7 @@ impl<'a> Simplex<'a> {
                 track
             }
             (Some(track), _) => track,
-            (vacant, start) => vacant.insert(Track::new(self.problem, NAMES[at], start)?),
+            (vacant, start) => vacant.insert(Track::new(self.constraints.clone(), NAMES[at], start)?),
         };
         let follows =
             |pair: &&[Job<'_>]| pair[1].start.is_none() || is_near(pair[0].instance.lambda, &pair[1]);
@@ -72,7 +88,7 @@ impl<'a> Simplex<'a> {
     }
 }
 
-impl Solver for Simplex<'_> {
+impl<'a, C: Constraints<'a>> Solver for Simplex<'a, C> {
     fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
         match self.advance_within(jobs, f64::INFINITY)? {
             Progress::Solved(solutions) => Ok(solutions),

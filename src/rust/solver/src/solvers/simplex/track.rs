@@ -1,14 +1,12 @@
 //! Following a path inside a working set, and checking it against all p features in batches.
 
-use super::Progress;
-use super::phases::{Allowance, Outcome};
-use super::selection::{Selection, least_level, spare, wanted};
-use super::tableau::Tableau;
-use super::tolerance::{EXACT, SINGULAR};
+use super::{Constraints, Limit, Progress};
 use crate::design::Side;
 use crate::error::{Error, Result};
-use crate::numeric::SparseVector;
-use crate::program::{Algorithm, Instance, Job, Problem, Resume, Solution, certify_all};
+use crate::program::{Instance, Job, Resume, Solution};
+use crate::solvers::tableau::selection::{Selection, reserve, wanted};
+use crate::solvers::tableau::tolerance::SINGULAR;
+use crate::solvers::tableau::{Outcome, Tableau};
 
 /// The longest step in lambda over which one working set is trusted; longer ones get waypoints.
 pub const LONGEST_STEP: f64 = 0.88;
@@ -22,7 +20,8 @@ const MOST_PENDING: usize = 128;
 const LONG_BATCH: usize = 24;
 
 /// A tableau, and where on the path it stands.
-pub struct Track<'a> {
+pub struct Track<'a, C> {
+    constraints: C,
     tableau: Tableau<'a>,
     pub lambda: f64,
     /// The pivots that earlier solutions have been charged with.
@@ -30,6 +29,8 @@ pub struct Track<'a> {
     step: Step,
     /// How often the point at `lambda` has failed its check.
     failures: usize,
+    /// How often a point has failed again after its first mending, as a running mean.
+    relapses: f64,
     selection: Selection,
 }
 
@@ -54,24 +55,21 @@ struct Pending {
     work: f64,
 }
 
-impl<'a> Track<'a> {
+impl<'a, C: Constraints<'a>> Track<'a, C> {
     /// A track at the top of the path, or at `start`.
-    pub fn new(problem: &'a Problem<'a>, name: &'static str, start: Option<&Solution>) -> Result<Self> {
-        let tableau = Tableau::new(problem, name);
+    pub fn new(constraints: C, name: &'static str, start: Option<&Solution>) -> Result<Self> {
+        let (tableau, top) = constraints.top(name);
         let mut track = Self {
             tableau,
-            lambda: problem.lambda_max,
+            lambda: constraints.lambda_max(),
+            constraints,
             pivots_charged: 0,
             failures: 0,
+            relapses: 0.0,
             step: Step::default(),
             selection: Selection::default(),
         };
-        match start {
-            Some(start) => track.restart(start)?,
-            None => {
-                track.survey(&Solution::zero(&Instance::plain(problem.lambda_max), Algorithm::Simplex))?
-            }
-        }
+        track.restart(start.unwrap_or(&top))?;
         Ok(track)
     }
 
@@ -79,12 +77,7 @@ impl<'a> Track<'a> {
     pub fn restart(&mut self, start: &Solution) -> Result<()> {
         (self.lambda, self.failures) = (start.instance.lambda, 0);
         self.tableau.load(start)?;
-        self.survey(start)
-    }
-
-    fn survey(&mut self, solution: &Solution) -> Result<()> {
-        let verdict = certify_all(self.tableau.problem(), &[solution.claim()], wanted(&self.tableau))?;
-        self.selection.tightest = verdict.tightest;
+        self.selection.tightest = self.constraints.certify(&[start.claim()], wanted(&self.tableau))?.tightest;
         Ok(())
     }
 
@@ -115,7 +108,7 @@ impl<'a> Track<'a> {
             return 0.0;
         }
         let (problem, size) = (self.tableau.problem(), self.tableau.size.max(1) as f64);
-        let steps = (waypoints(self.lambda, lambda, problem.lambda_max) + 1) as f64;
+        let steps = (waypoints(self.lambda, lambda, self.constraints.lambda_max()) + 1) as f64;
         let n_rows = problem.design.factored().map_or(usize::MAX, |design| design.row_counts().1);
         let last_size = (size + steps * self.step.growth).min(n_rows.min(problem.design.n_features()) as f64);
         // Measured on the paper's dense design: the mean of the steps ahead grows by about this power.
@@ -123,36 +116,43 @@ impl<'a> Track<'a> {
     }
 
     /// Pivots down the path for about the cost of the scan that must follow, or until a quarter of the
-    /// spare members may be used up.
+    /// loose members may be used up.
     fn run_ahead(
         &mut self,
         jobs: &[Job<'_>],
         max_pivots: Option<usize>,
         work_limit: f64,
     ) -> Result<Vec<Pending>> {
-        let problem = self.tableau.problem();
+        let (problem, lambda_max) = (self.tableau.problem(), self.constraints.lambda_max());
         let last_work = self.tableau.work + 3.0 * problem.design.cost().scan;
-        let last_pivot = self.tableau.pivots + spare(&self.tableau) / 4;
+        let last_pivot = self.tableau.pivots + reserve(&self.tableau) / 4;
         let mut pending: Vec<Pending> = Vec::new();
         let mut done = 0;
         while done < jobs.len().min(MOST_PENDING) {
             let Tableau { work, pivots, size, .. } = self.tableau;
-            // A point that has been mended once nearly always holds, and can share the next one's scan.
-            let is_full = pending.len() > usize::from(self.failures == 1 && done == 1)
+            // A mended point can share the next one's scan, if it is unlikely to waste more work than that saves.
+            let is_worth_the_risk =
+                self.relapses * self.step.work < (1.0 - self.relapses) * problem.design.cost().scan;
+            let is_full = pending.len() > usize::from(self.failures == 1 && done == 1 && is_worth_the_risk)
                 && (work + self.step.work > last_work || pivots + self.step.pivots > last_pivot);
             // A scan ranks the tiniest lambdas on another scale, so each has a scan of its own.
             let job = &jobs[done].instance;
-            if is_full || (done > 0 && job.lambda < least_level(problem)) {
+            if is_full || (done > 0 && job.lambda < problem.least_lambda()) {
                 break;
             }
-            let is_waypoint = waypoints(self.lambda, job.lambda, problem.lambda_max) > 0;
-            let lambda = if is_waypoint { STRIDE * self.lambda.min(problem.lambda_max) } else { job.lambda };
+            let is_waypoint = waypoints(self.lambda, job.lambda, lambda_max) > 0;
+            let lambda = if is_waypoint { STRIDE * self.lambda.min(lambda_max) } else { job.lambda };
             let instance = Instance { lambda, ..job.clone() };
             let pivot_limit = max_pivots.map(|most| self.pivots_charged.saturating_add(most));
             let last_sound = self.tableau.basis();
-            let outcome = match self.solve(&instance, pivot_limit, work_limit) {
+            let limit = Limit { pivots: pivot_limit, work: work_limit, is_waypoint };
+            let outcome = match self.constraints.solve(&mut self.tableau, &instance, limit) {
                 // The points so far stand; the next call meets the error again.
                 Err(Error::Infeasible { .. }) if done > 0 => break,
+                Err(Error::Separated) => {
+                    self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
+                    if done > 0 { break } else { return Err(Error::Separated) }
+                }
                 outcome => outcome?,
             };
             let cut_short = !matches!(outcome, Outcome::Optimal);
@@ -188,47 +188,12 @@ impl<'a> Track<'a> {
         Ok(pending)
     }
 
-    /// Solves `instance` on the working set. The outcome is never `Infeasible`.
-    fn solve(&mut self, instance: &Instance, pivots: Option<usize>, work: f64) -> Result<Outcome> {
-        // The default is far more than a step needs; it is there so that no input can hang.
-        let pivots = pivots.unwrap_or(self.tableau.pivots + 200 * wanted(&self.tableau));
-        let mut allowance = Allowance { pivots, work, is_known_feasible: false };
-        self.tableau.set_instance(instance)?;
-        loop {
-            match self.tableau.optimise(allowance)? {
-                Outcome::Infeasible(ray) => allowance.is_known_feasible = !self.widen(instance, &ray)?,
-                outcome => return Ok(outcome),
-            }
-        }
-    }
-
-    /// Adds variables that may refute `ray`. Returns false if it is only rounding error.
-    fn widen(&mut self, instance: &Instance, ray: &SparseVector) -> Result<bool> {
-        let problem = self.tableau.problem();
-        // For a semidefinite A, a ray that is null on its own support is null everywhere.
-        if self.tableau.extend(Side::Dual, ray.indices.iter().copied())? > 0 {
-            return Ok(true);
-        } else if problem.design.always_feasible() {
-            return Ok(false);
-        } else if self.tableau.extend(Side::Dual, 0..problem.design.n_features())? > 0 {
-            return Ok(true);
-        }
-        let gain = ray.dot(problem.limits.target).abs();
-        let noise = 1e-11 * ray.iter().map(|(j, rate)| (rate * problem.limits.target[j]).abs()).sum::<f64>();
-        let price = problem.weighted_norm(Side::Primal, instance, ray);
-        if gain > instance.lambda * price + noise {
-            Err(Error::Infeasible { below: gain / price })
-        } else {
-            Ok(false)
-        }
-    }
-
     fn solution(&self, instance: &Instance) -> Solution {
         let [primal, dual] = Side::BOTH.map(|side| self.tableau.point(side));
         Solution {
             iterations: self.tableau.pivots - self.pivots_charged,
             resume: Resume::new(self.tableau.basis()),
-            ..Solution::new(instance, primal, dual, Algorithm::Simplex)
+            ..Solution::new(instance, primal, dual, C::ALGORITHM)
         }
     }
 
@@ -243,6 +208,9 @@ impl<'a> Track<'a> {
             self.selection.may_prune = flawed != Some(0);
         }
         self.selection.is_mending = flawed.is_some();
+        if self.failures == 1 {
+            self.relapses += 0.25 * (f64::from(flawed == Some(0)) - self.relapses);
+        }
         self.failures = match flawed {
             None => 0,
             Some(0) => self.failures + 1,
@@ -264,17 +232,16 @@ impl<'a> Track<'a> {
     /// Certifies the points, and finds the first that a larger working set could improve.
     fn first_flawed(&mut self, pending: &mut [Pending]) -> Result<Option<usize>> {
         let claims: Vec<_> = pending.iter().map(|point| point.solution.claim()).collect();
-        let verdict = certify_all(self.tableau.problem(), &claims, wanted(&self.tableau))?;
+        let verdict = self.constraints.certify(&claims, wanted(&self.tableau))?;
         for (point, certificate) in pending.iter_mut().zip(verdict.certificates) {
             point.solution.certificate = certificate;
         }
         self.selection.tightest = verdict.tightest;
-        let lambda = pending.last().map_or(self.lambda, |point| point.solution.instance.lambda);
-        let lacks_badly = self.selection.lacks_badly(&self.tableau, lambda);
+        let lacks_badly = self.selection.lacks_badly(&self.tableau, verdict.last_lambda);
         let lacks_some = lacks_badly || self.selection.lacks_broken(&self.tableau);
         let can_improve =
             |point: &Pending| (lacks_some || point.n_members < self.tableau.set.len()) && !point.cut_short;
-        let misses = |point: &Pending| point.solution.certificate.error() > EXACT;
+        let misses = |point: &Pending| point.solution.certificate.error() > self.constraints.accuracy();
         // If no certificate shows the fault, it may lie with any of the points.
         let is_hidden = lacks_badly && !pending.iter().any(misses);
         Ok(pending.iter().position(|point| (is_hidden || misses(point)) && can_improve(point)))

@@ -1,208 +1,238 @@
 //! The second half of a Newton step: a primal active-set method, which only ever lowers the
 //! objective and so needs no convexity.
 
-use super::basis::{Release, Stop};
-use super::products::{combine, cross, times};
-use super::subproblem::{Direction, OVERSHOOT, SLACK, Subproblem};
+use super::face::{Edge, Face};
+use super::subproblem::Subproblem;
+use crate::design::Side;
 use crate::error::Result;
-use crate::numeric::kernels::{add_scaled, dot, norm_1, norm_max};
+use crate::numeric::kernels::{add_scaled, dot, max_of, norm_max};
 
 /// Less curvature than this share of the most that an edge could have is none.
 const FLAT: f64 = 1e-13;
+/// A rate below this share of the largest is rounding error, and may not serve as a pivot.
+const NEGLIGIBLE_RATE: f64 = 1e-11;
+/// A slope below this many times the rounding error of a price is none.
+const NEGLIGIBLE_SLOPE: f64 = 100.0;
+/// The most pins that are released after one look at the prices, which costs a pass over the members.
+const MOST_RELEASED: usize = 8;
 
-/// The direction in which one spare coefficient rises by 1, and no other, nor any tight score, moves.
-struct Edge {
-    spare: usize,
-    direction: Direction,
+/// What ends a move.
+enum Stop {
+    /// The level of this primal slot reaches an end of its interval, in this direction.
+    Level(usize, f64),
+    /// The pin of this edge reaches this end of its range.
+    Pin(usize, f64),
+    Radius,
+    Minimum,
 }
 
-impl Subproblem<'_> {
+/// A descent under way.
+struct Descent<'d, 's, 'a> {
+    step: &'d mut Subproblem<'s, 'a>,
+    face: Face,
+    /// The move of the predictors that the prices do not yet show.
+    unpriced: Vec<f64>,
+    /// The row moves of the descent so far, and their limit.
+    travelled: Vec<f64>,
+    radius: f64,
+    /// The most curvature that a unit edge could have.
+    most_curvature: f64,
+}
+
+impl Subproblem<'_, '_> {
     /// Moves at most `radius` towards a local minimum, and leaves the multipliers of the point reached.
-    pub fn descend(&mut self, radius: f64) -> Result<()> {
-        let origin = self.moved.clone();
-        let spare = self.nonbasic().into_iter().filter(|&at| self.set.members[at].sign != 0.0);
-        let mut edges =
-            spare.map(|at| self.monitor.check().map(|()| self.edge(at))).collect::<Result<Vec<_>>>()?;
-        while self.pivots < self.most_pivots {
-            self.monitor.check()?;
-            if let Some((direction, best)) = self.search_direction(&edges) {
-                let reach = self.reach(&direction, &origin, radius);
-                let rates = self.score_rates(&direction);
-                let (length, stop) = self.first_stop(&direction, &rates, reach.min(best).min(f64::MAX), 0.0);
-                if length == f64::MAX {
-                    break;
-                }
-                self.advance(&direction, &rates, length);
-                if let Some(stop) = stop {
-                    self.close_edge(&mut edges, stop);
-                    continue;
-                } else if reach < best {
-                    break;
+    /// Returns the length of the move.
+    pub fn descend(&mut self, radius: f64) -> Result<f64> {
+        let (unpriced, travelled) = (self.moved.clone(), vec![0.0; self.moved.len()]);
+        let most_curvature = self.length(&self.at.dual_image);
+        let mut descent =
+            Descent { step: self, face: Face::default(), unpriced, travelled, radius, most_curvature };
+        descent.run()?;
+        Ok(norm_max(&descent.travelled))
+    }
+}
+
+impl Descent<'_, '_, '_> {
+    fn run(&mut self) -> Result<()> {
+        self.open(&self.step.tableau.superbasics().collect::<Vec<_>>())?;
+        let (mut has_moved, mut is_priced) = (true, false);
+        while self.step.tableau.pivots < self.step.last_pivot && !self.step.tableau.accuracy.drifted {
+            self.step.problem.design.monitor().check()?;
+            let (stop, length) = self.advance();
+            has_moved |= length > 0.0;
+            is_priced &= length == 0.0;
+            match stop {
+                Stop::Level(slot, direction) => self.close(slot, direction)?,
+                Stop::Pin(edge, end) => self.fix(edge, end),
+                Stop::Radius => break,
+                Stop::Minimum => {
+                    self.price(std::mem::replace(&mut is_priced, true))?;
+                    // Released together, pins can block one another. One alone is sure to move.
+                    let released =
+                        self.best_releases(if std::mem::take(&mut has_moved) { MOST_RELEASED } else { 1 });
+                    if released.is_empty() {
+                        break;
+                    }
+                    self.step.tableau.pivots += 1;
+                    self.open(&released)?;
                 }
             }
-            let noise = self.update_multipliers();
-            let Some(release) = self.best_release(noise) else { return Ok(()) };
-            self.open_edge(&mut edges, release);
         }
-        self.update_multipliers();
+        self.price(is_priced)?;
+        // Only a coefficient can stay superbasic.
+        self.step.tableau.loosen_inner_scores(0.0, self.step.last_pivot);
         Ok(())
     }
 
-    fn edge(&self, spare: usize) -> Edge {
-        let mut direction = self.direction(&self.basis.column(self.set, Release::Coefficient(spare)));
-        direction.coefficients[spare] = 1.0;
-        add_scaled(&mut direction.predictors, 1.0, &self.set.members[spare].column);
-        Edge { spare, direction }
+    /// Adds the edges along which the pins of these dual slots move.
+    fn open(&mut self, slots: &[usize]) -> Result<()> {
+        if slots.is_empty() {
+            return Ok(());
+        }
+        let rates: Vec<Vec<f64>> = slots.iter().map(|&slot| self.step.tableau.rates(slot)).collect();
+        let images = self.images(slots, &rates)?;
+        let unpriced = self.step.price_change(&self.unpriced);
+        for ((&slot, rates), image) in slots.iter().zip(rates).zip(images) {
+            let (target, range) = self.aim_of(slot);
+            let slope = target - self.step.tableau.slots(Side::Dual).level[slot] - dot(&image, &unpriced);
+            let bend = self.step.price_change(&image);
+            self.face.add(Edge { slot, target, range, slope, rates, image }, &bend);
+        }
+        Ok(())
     }
 
-    /// Newton's direction along the edges and a length of 1; or, failing positive curvature, a way
-    /// down that has no end. `None` at a vertex.
-    fn search_direction(&self, edges: &[Edge]) -> Option<(Direction, f64)> {
-        let directions = || edges.iter().map(|edge| &edge.direction);
-        let images: Vec<&[f64]> = directions().map(|edge| &edge.predictors[..]).collect();
-        let changes: Vec<&[f64]> = directions().map(|edge| &edge.coefficients[..]).collect();
-        if images.is_empty() {
-            return None;
+    /// The level at which the pin of a dual slot is at rest, and the range of that pin. It is either a
+    /// coefficient, which keeps its sign, or the score of a tight constraint.
+    fn aim_of(&self, slot: usize) -> (f64, [f64; 2]) {
+        let (slots, bound) =
+            (self.step.tableau.slots(Side::Dual), self.step.tableau.member(Side::Dual, slot).bound);
+        let sign = if slots.pin[slot] == 0.0 { slots.level[slot] } else { slots.pin[slot] }.signum();
+        match sign {
+            _ if slots.is_tight(slot) => (0.0, [-bound, bound]),
+            _ if bound == 0.0 => (0.0, [f64::NEG_INFINITY, f64::INFINITY]),
+            1.0 => (bound, [0.0, f64::INFINITY]),
+            _ => (-bound, [f64::NEG_INFINITY, 0.0]),
         }
-        let costs: Vec<f64> = self.set.members.iter().map(|member| member.sign * member.weight).collect();
-        let mut slopes = cross(&changes, &costs);
-        add_scaled(&mut slopes, -1.0, &cross(&images, &self.pricing));
-        let most_curvature = norm_1(&self.curvatures);
-        let least_slope = 0.1 * (SLACK * self.typical_weight() + self.set.price_noise(self.mean_variance));
-
-        // Makes the edges conjugate one by one, which is Cholesky's method.
-        let mut conjugates: Vec<(Vec<f64>, f64)> = Vec::new();
-        let (mut mix, mut best) = (vec![0.0; edges.len()], 1.0);
-        for (l, edge) in directions().enumerate() {
-            let hessian = cross(&images[..=l], &times(&self.curvatures, &edge.predictors));
-            let (mut own, mut curvature) = (vec![0.0; l + 1], hessian[l]);
-            own[l] = 1.0;
-            for (earlier, earlier_curvature) in &conjugates {
-                let overlap = dot(earlier, &hessian);
-                add_scaled(&mut own, -overlap / earlier_curvature, earlier);
-                curvature -= overlap * overlap / earlier_curvature;
-            }
-            let (slope, size) = (dot(&own, &slopes), norm_max(&edge.coefficients));
-            let flat = FLAT * most_curvature * size * size;
-            if curvature > flat {
-                add_scaled(&mut mix, -slope / curvature, &own);
-                conjugates.push((own, curvature));
-            } else if curvature < -flat || slope.abs() > least_slope * size {
-                mix.fill(0.0);
-                add_scaled(&mut mix, -1f64.copysign(slope), &own);
-                best = f64::INFINITY;
-                break;
-            }
-        }
-        let mut direction =
-            Direction { coefficients: vec![0.0; costs.len()], predictors: vec![0.0; self.moved.len()] };
-        combine(&mut direction.coefficients, &changes, &mix);
-        combine(&mut direction.predictors, &images, &mix);
-        Some((direction, best))
     }
 
-    /// Gives up the edge that moves `stop` the most, and bends the others so that they do not move it.
-    fn close_edge(&mut self, edges: &mut Vec<Edge>, stop: Stop) {
-        self.pivots += 1;
-        self.fix(stop);
-        if let Some(own) = edges.iter().position(|edge| Stop::Zero(edge.spare) == stop) {
-            edges.remove(own);
-            return;
-        }
-        let rates: Vec<f64> = match stop {
-            Stop::Zero(at) => edges.iter().map(|edge| edge.direction.coefficients[at]).collect(),
-            Stop::Bound(at, _) => {
-                let weighted = times(&self.basis.variances, &self.set.members[at].column);
-                edges.iter().map(|edge| dot(&weighted, &edge.direction.predictors)).collect()
-            }
+    /// How the predictors move along the edges of `slots`, whose `rates` are given.
+    fn images(&mut self, slots: &[usize], rates: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
+        let tableau = &*self.step.tableau;
+        let basic: Vec<usize> = tableau.slots(Side::Primal).tight().collect();
+        let own: Vec<usize> =
+            slots.iter().copied().filter(|&slot| !tableau.slots(Side::Dual).is_tight(slot)).collect();
+        let members = basic.iter().map(|&slot| tableau.member(Side::Primal, slot));
+        let (features, units): (Vec<usize>, Vec<f64>) = members
+            .chain(own.iter().map(|&slot| tableau.member(Side::Dual, slot)))
+            .map(|m| (m.feature, m.unit()))
+            .unzip();
+        let factors = |(&slot, rates): (&usize, &Vec<f64>)| -> Vec<f64> {
+            let changes =
+                basic.iter().map(|&at| rates[at]).chain(own.iter().map(|&at| f64::from(at == slot)));
+            changes.zip(&units).map(|(change, unit)| change / unit).collect()
         };
-        let steepest = largest(&rates);
-        let closed = edges.remove(steepest);
-        let others = rates.iter().enumerate().filter(|entry| entry.0 != steepest);
-        for (edge, (_, rate)) in edges.iter_mut().zip(others) {
-            edge.direction.add(-rate / rates[steepest], &closed.direction);
-            if let Stop::Zero(at) = stop {
-                edge.direction.coefficients[at] = 0.0;
+        let factors: Vec<Vec<f64>> = slots.iter().zip(rates).map(factors).collect();
+        let design = self.step.problem.design;
+        let entries = (self.face.edges.len() + 3 * slots.len()) as f64 * self.unpriced.len() as f64;
+        design.monitor().allow_doubles("the directions of a Newton step", entries)?;
+        self.step.tableau.work += self.step.problem.reading_work(features.len() * slots.len().div_ceil(2));
+        design.combinations(&features, &factors.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    }
+
+    /// Moves downhill within the face. Returns what stopped that, and the length of the move.
+    fn advance(&mut self) -> (Stop, f64) {
+        let tableau = &*self.step.tableau;
+        let least_slope = NEGLIGIBLE_SLOPE * tableau.noise(Side::Dual).value;
+        let Some((mix, best)) = self.face.downhill(FLAT * self.most_curvature, least_slope) else {
+            return (Stop::Minimum, 0.0);
+        };
+        let (rates, image) = self.face.direction(&mix);
+        let moves = self.step.at.expansion.hessian.row_moves(&image);
+        let radius = self.radius;
+        let inverse_reach = max_of([&moves, &self.travelled], |[rate, travelled]| {
+            rate.abs() / (radius - travelled * 1f64.copysign(rate)).max(f64::MIN_POSITIVE)
+        });
+        let (mut stop, mut length) = if inverse_reach * best > 1.0 {
+            (Stop::Radius, inverse_reach.recip())
+        } else {
+            (Stop::Minimum, best)
+        };
+        let negligible = NEGLIGIBLE_RATE * norm_max(&rates).max(norm_max(&mix));
+        let blocking =
+            tableau.slots(Side::Primal).ratio_test(&rates, tableau.noise(Side::Primal), negligible);
+        if let Some((slot, ratio)) = blocking.filter(|blocking| blocking.1 < length) {
+            (stop, length) = (Stop::Level(slot, rates[slot].signum()), ratio);
+        }
+        let pins = &tableau.slots(Side::Dual).pin;
+        for (at, (edge, &rate)) in
+            self.face.edges.iter().zip(&mix).enumerate().filter(|entry| *entry.1.1 != 0.0)
+        {
+            let end = edge.range[usize::from(rate > 0.0)];
+            let ratio = ((end - pins[edge.slot]) / rate).max(0.0);
+            if ratio <= length && ratio.is_finite() {
+                (stop, length) = (Stop::Pin(at, end), ratio);
             }
         }
-        self.basis.exchange(
-            self.set,
-            stop,
-            self.basis.row(self.set, stop),
-            Release::Coefficient(closed.spare),
-        );
+        if !length.is_finite() {
+            return (Stop::Radius, 0.0);
+        }
+        let [primal, dual] = &mut self.step.tableau.slots;
+        add_scaled(&mut primal.level, length, &rates);
+        self.face.edges.iter().zip(&mix).for_each(|(edge, rate)| dual.pin[edge.slot] += length * rate);
+        self.face.advance(&mix, length);
+        add_scaled(&mut self.step.moved, length, &image);
+        add_scaled(&mut self.unpriced, length, &image);
+        add_scaled(&mut self.travelled, length, &moves);
+        self.step.tableau.work += ((self.face.edges.len() + 8) * (image.len() + rates.len())) as f64;
+        (stop, length)
     }
 
-    /// Adds an edge. To release a score, the basic coefficient that moves most with it becomes spare.
-    fn open_edge(&mut self, edges: &mut Vec<Edge>, release: Release) {
-        self.pivots += 1;
-        match release {
-            Release::Coefficient(at) => {
-                self.set.members[at].sign = self.set.members[at].price.signum();
-                edges.push(self.edge(at));
-            }
-            Release::Score(at) => {
-                let column = self.basis.column(self.set, release);
-                let steepest = largest(&column);
-                let spare = self.basis.basic[steepest];
-                let direction =
-                    self.direction(&column.iter().map(|c| c / column[steepest]).collect::<Vec<_>>());
-                for edge in edges.iter_mut() {
-                    edge.direction.add(-edge.direction.coefficients[spare], &direction);
-                }
-                edges.push(Edge { spare, direction });
-                self.basis.exchange(
-                    self.set,
-                    Stop::Zero(spare),
-                    self.basis.row(self.set, Stop::Zero(spare)),
-                    release,
-                );
-                self.loosen(at);
-            }
+    /// Gives up an edge whose pin has reached this `end` of its range.
+    fn fix(&mut self, edge: usize, end: f64) {
+        let (slot, slots) = (self.face.remove(edge).slot, &mut self.step.tableau.slots[Side::Dual as usize]);
+        slots.pin[slot] = end;
+        if slots.is_tight(slot) {
+            slots.sign[slot] = end.signum();
         }
     }
 
-    /// Makes the price of each basic coefficient equal to its cost. Returns the error that a price may
-    /// be left with.
-    fn update_multipliers(&mut self) -> f64 {
-        let prices = self.set.cross(&self.basis.basic, &self.pricing);
-        let basic = self.basis.basic.iter().map(|&at| &self.set.members[at]);
-        let rises: Vec<f64> =
-            basic.zip(prices).map(|(member, price)| member.sign * member.weight - price).collect();
-        let change = self.basis.solve_transposed(&rises);
-        let mut image = vec![0.0; self.moved.len()];
-        combine(&mut image, &self.set.columns(&self.basis.tight), &change);
-        add_scaled(&mut self.pricing, 1.0, &times(&self.basis.variances, &image));
-        self.basis
-            .tight
-            .iter()
-            .zip(change)
-            .for_each(|(&at, change)| self.set.members[at].multiplier += change);
-        self.set.price_noise(self.mean_variance) + OVERSHOOT * norm_max(&rises)
-    }
-
-    /// What would lower the objective the fastest, if anything would.
-    fn best_release(&mut self, noise: f64) -> Option<Release> {
-        let outside = self.set.places(|member| member.sign == 0.0);
-        let prices = self.set.cross(&outside, &self.pricing);
-        outside.iter().zip(prices).for_each(|(&at, price)| self.set.members[at].price = price);
-        let typical = self.typical_weight();
-        let (mut most, mut best) = (0.0, None);
-        for (at, member) in self.set.members.iter().enumerate() {
-            let excess = member.price.abs() - member.weight;
-            if member.sign == 0.0 && excess > most && excess > SLACK * member.weight.max(typical) + noise {
-                (most, best) = (excess, Some(Release::Coefficient(at)));
-            }
-            let excess = -member.side * member.multiplier * self.mean_variance;
-            if self.bound(member) > 0.0 && excess > most && excess > SLACK * typical + noise {
-                (most, best) = (excess, Some(Release::Score(at)));
-            }
+    /// Pins a primal `slot` at the end of its interval, in exchange for the edge that moves it most.
+    fn close(&mut self, slot: usize, direction: f64) -> Result<()> {
+        let at = self.face.steepest_at(slot);
+        let (tableau, edge) = (&mut *self.step.tableau, &self.face.edges[at]);
+        let end = tableau.slots(Side::Primal).end(slot, direction);
+        if tableau.is_false_pivot(slot, edge.slot)? {
+            tableau.slots[Side::Primal as usize].unbound(slot);
+        } else if let Some(moves) = tableau.pivot_in_place(slot, end, direction, edge.slot, edge.target) {
+            self.face.eliminate(at, slot, moves);
         }
-        best.filter(|_| typical > 0.0)
+        Ok(())
     }
-}
 
-/// The position of the entry of the largest size.
-fn largest(values: &[f64]) -> usize {
-    (0..values.len()).max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs())).expect("there is an entry")
+    /// Brings the prices and the multipliers up to date with the point, unless they are.
+    fn price(&mut self, is_priced: bool) -> Result<()> {
+        let Subproblem { problem, .. } = *self.step;
+        if !is_priced {
+            let features = self.step.tableau.set.features(Side::Dual);
+            let shifts = problem.design.scores(&features, self.step.price_change(&self.unpriced))?;
+            self.step.tableau.work += problem.reading_work(features.len());
+            self.step.tableau.shift_values(Side::Dual, &shifts);
+            self.unpriced.fill(0.0);
+        }
+        self.step.tableau.aim(Side::Dual);
+        let slots = &mut self.step.tableau.slots[Side::Dual as usize];
+        for edge in &mut self.face.edges {
+            edge.slope = edge.target - slots.level[edge.slot];
+            slots.unbound(edge.slot);
+        }
+        Ok(())
+    }
+
+    /// Up to `most` dual slots whose pins would lower the objective fastest.
+    fn best_releases(&mut self, most: usize) -> Vec<usize> {
+        let noise = self.step.tableau.noise(Side::Dual);
+        let slots = &mut self.step.tableau.slots[Side::Dual as usize];
+        let next = || slots.most_broken(noise).inspect(|&slot| slots.unbound(slot));
+        std::iter::from_fn(next).take(most).collect()
+    }
 }

@@ -1,13 +1,17 @@
 //! When Newton's method may stop. This only foretells the certificate, which has the last word.
 
-use super::subproblem::SLACK;
-use super::working::WorkingSet;
-use crate::tolerance::SLIGHT_WEIGHT;
+use super::CurvedProblem;
+use super::newton::Iterate;
+use crate::design::Side;
+use crate::solvers::tableau::Tableau;
+use crate::tolerance::{PRODUCT_ROUNDING, SLIGHT_WEIGHT};
+
+/// A score or a price may pass its bound by this share, as pivots do not mend less.
+const SLACK: f64 = 1e-10;
 
 /// What is asked of the iteration.
 #[derive(Clone, Copy)]
 pub struct Goal {
-    pub level: f64,
     /// What the error of a score is measured against.
     pub reference: f64,
     pub accuracy: f64,
@@ -15,44 +19,56 @@ pub struct Goal {
 
 /// How far a point is from a solution on the working set.
 pub struct Errors {
-    /// The largest miss of a score, on the members' scale.
+    /// The largest miss of a score, for a column of norm 1.
     pub miss: f64,
     /// The largest of the relative errors that a certificate would see.
     pub overall: f64,
 }
 
 impl Goal {
-    /// `noise` is the rounding error of a score.
-    pub fn errors(&self, set: &WorkingSet, mean_variance: f64, noise: f64) -> Errors {
-        let members = &set.members;
-        let heaviest = members.iter().map(|member| member.sign.abs() * member.weight).fold(0.0, f64::max);
-        let objective = set.norm(|member| member.coefficient);
-        let price_noise = set.price_noise(mean_variance);
+    /// `values` are the true scores and prices of the members of `tableau`.
+    pub fn errors(
+        &self,
+        problem: &CurvedProblem<'_>,
+        tableau: &Tableau<'_>,
+        at: &Iterate,
+        values: &[Vec<f64>; 2],
+    ) -> Errors {
+        let (linear, instance, [primal, dual]) = (problem.linear, &tableau.set.instance, &at.points);
+        let (norm, weight) =
+            (|j: usize| linear.design.unit(j), |j: usize| linear.weight(Side::Dual, instance, j));
+        let heaviest = primal.indices.iter().map(|&j| weight(j) / norm(j)).fold(0.0, f64::max);
+        let objective = linear.weighted_norm(Side::Dual, instance, primal);
+        let noises = [
+            problem.size + at.expansion.rms_variance,
+            at.expansion.mean_variance * dual.iter().map(|(j, u)| norm(j) * u.abs()).sum::<f64>(),
+        ];
         let (mut worst_miss, mut overall, mut gap) = (0.0, 0.0, 0.0);
-        for member in members {
-            let bound = self.level * member.weight;
-            let miss = match member.side {
-                0.0 => member.score.abs() - bound * (1.0 + SLACK),
-                side => (member.score - side * bound).abs(),
-            };
-            let miss = (miss - noise).max(0.0);
-            worst_miss = f64::max(worst_miss, miss);
-            overall = f64::max(overall, miss * member.norm / self.reference);
-            let wrong_side = member.side * member.multiplier < 0.0;
-            gap += member.multiplier.abs() * if wrong_side { miss + 2.0 * bound } else { miss };
-            if objective > 0.0 {
-                let excess = match member.sign {
-                    0.0 => member.price.abs() - member.weight,
-                    sign => (member.price - sign * member.weight).abs(),
+        // Nothing beats an objective of zero, whatever the prices.
+        for side in Side::BOTH.into_iter().take(if objective > 0.0 { 2 } else { 1 }) {
+            for (member, value) in tableau.set.members(side).iter().zip(&values[side as usize]) {
+                let (j, multiplier) = (member.feature, at.points[side.other() as usize].get(member.feature));
+                let bound = instance.radius(side) * weight(j);
+                let noise = PRODUCT_ROUNDING * noises[side as usize] * norm(j) + SLACK * bound;
+                let excess = value.abs() - bound;
+                let miss = (multiplier.map_or(excess, |_| excess.abs()) - noise).max(0.0);
+                gap += multiplier
+                    .map_or(0.0, |x| x.abs() * ((value - x.signum() * bound).abs() - noise).max(0.0));
+                let against = match side {
+                    Side::Primal => {
+                        worst_miss = f64::max(worst_miss, miss / norm(j));
+                        self.reference
+                    }
+                    Side::Dual if bound > 0.0 => bound.max(SLIGHT_WEIGHT * heaviest * norm(j)),
+                    Side::Dual => heaviest * norm(j),
                 };
-                let against =
-                    if member.weight > 0.0 { member.weight.max(SLIGHT_WEIGHT * heaviest) } else { heaviest };
-                overall = overall.max((excess - price_noise) / against - SLACK);
+                overall = f64::max(overall, miss / against);
             }
         }
         if objective > 0.0 {
             overall = overall.max(gap / objective);
         }
-        Errors { miss: worst_miss, overall: if gap.is_nan() { f64::INFINITY } else { overall } }
+        let is_number = (gap + values.iter().flatten().sum::<f64>()).is_finite();
+        Errors { miss: worst_miss, overall: if is_number { overall } else { f64::INFINITY } }
     }
 }

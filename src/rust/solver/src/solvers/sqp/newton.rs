@@ -1,194 +1,217 @@
-//! Newton steps on a working set, at one level of the bounds.
+//! Newton steps on a working set, at one lambda.
 
-use super::basis::{Basis, DRIFT};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::CurvedProblem;
 use super::goal::Goal;
-use super::products::times;
-use super::sample::{Expansion, Sample};
 use super::subproblem::Subproblem;
 use super::trust::{Step, Trust};
-use super::working::WorkingSet;
-use crate::error::Result;
-use crate::monitor::Monitor;
-use crate::numeric::kernels::{max_of, norm_1};
-use crate::tolerance::PRODUCT_ROUNDING;
+use crate::design::Side;
+use crate::error::{Error, Result};
+use crate::family::Expansion;
+use crate::numeric::SparseVector;
+use crate::numeric::kernels::norm_max;
+use crate::solvers::maximise;
+use crate::solvers::tableau::tolerance::SINGULAR;
+use crate::solvers::tableau::{Outcome, Tableau};
+use crate::tolerance::{PRODUCT_ROUNDING, RUNAWAY_STEP};
 
 /// The longest half of a step in the linear predictors, by attempt. At 1, variances change by e.
 const RADII: [f64; 3] = [1.0, 0.3, 0.1];
 /// An attempt has gone astray once the scores miss by this many times the size of the response more
 /// than they did.
 const ASTRAY: f64 = 10.0;
-/// A basis is renewed after a step that leaves more than this share of the error.
+/// A tableau is renewed after a step that leaves more than this share of the error,
 const CONTRACTION: f64 = 0.1;
-/// Newton's method is given up after this many steps at one level.
+/// or once a linear predictor has moved this far from where it was made.
+const DRIFT: f64 = 0.1;
+/// Newton's method is given up after this many steps at one lambda.
 const MOST_STEPS: usize = 300;
-/// The estimate is running off to infinity if scores that are `VANISHING`, relative to the response,
-/// still call for a step of `RUNAWAY`.
-const VANISHING: f64 = 1e-9;
-const RUNAWAY: f64 = 0.02;
-/// A row's variance counts as at least this share of its residual.
-const LEAST_VARIANCE: f64 = 1e-6;
+/// After so many steps in a row that are not getting short, the estimate may be running off to infinity.
+const SUSPECT_STEPS: usize = 6;
+/// A score may pass its bound by this share of the largest miss, which the next step takes back,
+const OVERSHOOT: f64 = 1e-6;
+/// and by the rounding error that it gathers from the scores that it depends on.
+const SCORE_ROUNDING: f64 = 100.0 * PRODUCT_ROUNDING;
 /// A shorter step is rounding error.
 const STILL: f64 = 1e-13;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// The goal is met, or is as near as rounding error allows.
-    Converged,
-    /// The steps or the pivots ran out.
-    Exhausted,
-    /// No finite point meets the constraints.
-    Separated,
+/// A pair of points, and the likelihood there.
+pub struct Iterate {
+    /// By [`Side`]: b and u.
+    pub points: [SparseVector; 2],
+    pub expansion: Expansion,
+    /// X u.
+    pub dual_image: Vec<f64>,
 }
 
-/// A point, with what the next step can reuse.
-#[derive(Clone)]
+/// What one step leaves to the next. The point itself is in the tableau.
+#[derive(Clone, Default)]
 pub struct Newton {
-    pub set: WorkingSet,
-    pub basis: Basis,
-    /// The predictors at which the basis was made.
+    last: Option<Arc<Iterate>>,
+    /// The scores and prices there, by feature.
+    known: HashMap<usize, [f64; 2]>,
+    /// The predictors at which the tableau was made.
     anchor: Vec<f64>,
-    /// The level that was last aimed at.
-    pub level: f64,
-    pub predictors: Vec<f64>,
-    pub rms_variance: f64,
-    /// Steps and pivots, since the caller last reset it.
-    pub work: usize,
+    /// The lambda that was last solved for.
+    pub lambda: Option<f64>,
 }
 
 impl Newton {
-    pub fn new(set: WorkingSet) -> Self {
-        let (basis, anchor, predictors) = (Basis::default(), Vec::new(), Vec::new());
-        Self { set, basis, anchor, level: 0.0, predictors, rms_variance: 0.0, work: 0 }
+    /// The last b that was evaluated, and the likelihood there.
+    pub fn point(&self) -> (&SparseVector, &Expansion) {
+        let last = self.last.as_ref().expect("a point has been evaluated");
+        (&last.points[0], &last.expansion)
     }
 
-    /// Iterates towards `goal`. If that goes astray, starts again with shorter steps.
+    /// Moves to the point of `tableau`.
+    pub fn evaluate(&mut self, problem: &CurvedProblem<'_>, tableau: &mut Tableau<'_>) -> Result<&Expansion> {
+        let points = Side::BOTH.map(|side| tableau.point(side));
+        if self.last.as_ref().is_none_or(|last| last.points != points) {
+            let [predictors, dual_image] = problem.images(&points[0], &points[1])?;
+            let expansion =
+                problem.likelihood.expand(&predictors, self.last.as_ref().map(|last| &last.expansion))?;
+            tableau.work += problem.reading_work(2 * points[0].len());
+            self.known.clear();
+            self.last = Some(Arc::new(Iterate { points, expansion, dual_image }));
+        }
+        Ok(self.point().1)
+    }
+
+    /// Iterates towards `goal`, until the tableau has made `last_pivot` pivots and steps. If that goes
+    /// astray, starts again with shorter steps. Fails if no finite point meets the constraints.
     pub fn run(
         &mut self,
-        sample: &Sample,
+        problem: &CurvedProblem<'_>,
+        tableau: &mut Tableau<'_>,
         goal: Goal,
-        most_work: usize,
-        monitor: &Monitor,
+        last_pivot: usize,
     ) -> Result<Outcome> {
-        let (start, level) = (self.set.clone(), self.level);
+        let (start, instance) = (tableau.basis(), tableau.set.instance.clone());
         for (attempt, radius) in RADII.into_iter().enumerate() {
             if attempt > 0 {
-                *self = Self { level, work: self.work, ..Self::new(start.clone()) };
+                tableau.load_basis(&start, &instance, SINGULAR)?;
+                self.anchor.clear();
             }
-            let outcome = self.attempt(sample, goal, radius, most_work, monitor)?;
-            if outcome != Outcome::Exhausted || self.work >= most_work {
-                return Ok(outcome);
+            if self.attempt(problem, tableau, goal, radius, last_pivot)? {
+                self.lambda = Some(instance.lambda);
+                return Ok(Outcome::Optimal);
+            } else if tableau.pivots >= last_pivot {
+                return Ok(Outcome::OutOfAllowance);
             }
+            problem.check_separation(tableau)?;
         }
-        Ok(Outcome::Exhausted)
+        Ok(Outcome::Singular)
     }
 
+    /// Returns whether the goal is met, or is as near as rounding error allows.
     fn attempt(
         &mut self,
-        sample: &Sample,
+        problem: &CurvedProblem<'_>,
+        tableau: &mut Tableau<'_>,
         goal: Goal,
         radius: f64,
-        most_work: usize,
-        monitor: &Monitor,
-    ) -> Result<Outcome> {
-        let mut trust = Trust::new(radius);
+        last_pivot: usize,
+    ) -> Result<bool> {
+        let (mut trust, mut long_steps) = (Trust::new(radius), 0);
         let (mut last, mut last_error, mut least_miss) = (Step::default(), f64::INFINITY, f64::INFINITY);
         for _ in 0..MOST_STEPS {
-            monitor.check()?;
-            let (expansion, pricing) = self.evaluate(sample);
-            let noise = PRODUCT_ROUNDING * (sample.size + expansion.rms_variance);
-            let errors = goal.errors(&self.set, expansion.mean_variance, noise);
-            if errors.overall <= goal.accuracy && last.restoration < RUNAWAY {
-                self.level = goal.level;
-                return Ok(Outcome::Converged);
+            problem.design.monitor().check()?;
+            self.evaluate(problem, tableau)?;
+            let at = Arc::clone(self.last.as_ref().expect("it has been evaluated"));
+            let values = self.values(problem, tableau, &at)?;
+            let errors = goal.errors(problem, tableau, &at, &values);
+            if last.is_still || (errors.overall <= goal.accuracy && last.restoration < RUNAWAY_STEP) {
+                return Ok(true);
             }
             least_miss = least_miss.min(errors.miss);
-            let is_astray = errors.miss > least_miss + ASTRAY * sample.size || !errors.overall.is_finite();
-            if self.work >= most_work || is_astray {
+            let is_astray = errors.miss > least_miss + ASTRAY * problem.size || !errors.overall.is_finite();
+            if tableau.pivots >= last_pivot || is_astray {
                 break;
             }
-            let drift = || {
-                max_of([&self.predictors, &self.anchor, &expansion.caution], |[a, b, c]| (a - b).abs() * c)
-            };
-            let renew =
-                self.anchor.is_empty() || errors.overall > CONTRACTION * last_error || drift() > DRIFT;
+            let renew = tableau.accuracy.drifted
+                || errors.overall > CONTRACTION * last_error
+                || self.drift(&at.expansion) > DRIFT;
             if renew {
-                self.basis = Basis::new(&mut self.set, visible_variances(&expansion), monitor)?;
-                self.anchor.clone_from(&self.predictors);
+                tableau.relinearise(Arc::clone(&at.expansion.hessian))?;
+                self.anchor.clone_from(&at.expansion.predictors);
             }
-            let mean_variance = norm_1(&self.basis.variances);
-            let closing = (std::mem::replace(&mut self.level, goal.level) - goal.level).max(0.0);
-            let mut subproblem = Subproblem {
-                leeway: self.set.members.iter().map(|member| closing * member.weight).collect(),
-                most_pivots: (most_work - self.work - 1).min(100 + 20 * self.set.members.len()),
-                set: &mut self.set,
-                basis: &mut self.basis,
-                level: goal.level,
-                curvatures: pricing.iter().zip(&expansion.skews).map(|(entry, skew)| -entry * skew).collect(),
-                pricing,
-                caution: &expansion.caution,
-                mean_variance,
-                noise,
-                moved: vec![0.0; sample.len()],
-                pivots: 0,
-                monitor,
-            };
-            let step = trust.step(&mut subproblem, &last, renew)?;
-            let pivots = subproblem.pivots;
-            self.work += 1 + pivots;
-            self.align_signs(goal.level);
-            // A bound can be tinier still, and is then simply not met yet.
-            let is_vanishing = errors.miss < (VANISHING * sample.size).min(1e-3 * goal.reference);
-            if is_vanishing && step.restoration >= RUNAWAY {
-                return Ok(Outcome::Separated);
+            Side::BOTH.into_iter().zip(&values).for_each(|(side, values)| tableau.set_values(side, values));
+            let rounding = SCORE_ROUNDING * (problem.size + at.expansion.rms_variance);
+            tableau.score_error = (OVERSHOOT * errors.miss + rounding) / at.expansion.mean_variance.sqrt();
+            tableau.pivots += 1;
+            let pivots = tableau.pivots;
+            let mut step =
+                trust.step(&mut Subproblem::new(problem, tableau, &at, last_pivot), &last, renew)?;
+            long_steps = if step.restoration >= RUNAWAY_STEP { long_steps + 1 } else { 0 };
+            if long_steps == SUSPECT_STEPS {
+                problem.check_separation(tableau)?;
             }
-            if renew && pivots == 0 && step.restoration + step.descent < STILL {
-                self.evaluate(sample);
-                return Ok(Outcome::Converged);
-            }
+            step.is_still = renew && tableau.pivots == pivots && step.restoration + step.descent < STILL;
             (last, last_error) = (step, errors.overall);
         }
-        self.evaluate(sample);
-        Ok(Outcome::Exhausted)
+        Ok(false)
     }
 
-    /// Computes the true scores and prices, and returns the vector that gives the prices.
-    fn evaluate(&mut self, sample: &Sample) -> (Expansion, Vec<f64>) {
-        let set = &mut self.set;
-        if set.members.iter().all(|member| member.sign * member.weight == 0.0) {
-            set.members.iter_mut().for_each(|member| member.multiplier = 0.0);
+    /// By [`Side`]: the true scores and prices of the members, from one pass over those not yet known.
+    fn values(
+        &mut self,
+        problem: &CurvedProblem<'_>,
+        tableau: &mut Tableau<'_>,
+        at: &Iterate,
+    ) -> Result<[Vec<f64>; 2]> {
+        let features = Side::BOTH.map(|side| tableau.set.features(side));
+        let mut new = union(&features[0], &features[1]);
+        new.retain(|j| !self.known.contains_key(j));
+        if !new.is_empty() {
+            let vectors = vec![at.expansion.residuals.clone(), at.expansion.hessian.times(&at.dual_image)];
+            let products = problem.design.products(&new, vectors)?;
+            self.known.extend(new.iter().zip(products.row_iter()).map(|(&j, row)| (j, [row[0], row[1]])));
+            tableau.work += problem.reading_work(new.len());
         }
-        self.predictors = set.image(sample.offset.clone(), |member| member.coefficient);
-        let expansion = sample.expand(&self.predictors);
-        self.rms_variance = expansion.rms_variance;
-        let pricing =
-            times(&expansion.variances, &set.image(vec![0.0; sample.len()], |member| member.multiplier));
-        let all = set.places(|_| true);
-        let (scores, prices) = (set.cross(&all, &expansion.residuals), set.cross(&all, &pricing));
-        for (member, values) in set.members.iter_mut().zip(scores.into_iter().zip(prices)) {
-            (member.score, member.price) = values;
-        }
-        (expansion, pricing)
+        Ok([0, 1].map(|side| features[side].iter().map(|j| self.known[j][side]).collect()))
     }
 
-    /// A coefficient without a cost, and the multiplier of an equality, may have changed sign. The
-    /// next instance can give them a weight.
-    fn align_signs(&mut self, level: f64) {
-        for member in &mut self.set.members {
-            if member.weight == 0.0 && member.coefficient != 0.0 {
-                member.sign = member.coefficient.signum();
-            } else if member.sign * member.coefficient < 0.0 {
-                member.coefficient = 0.0;
-            }
-            if level * member.weight == 0.0 && member.multiplier != 0.0 {
-                member.side = member.multiplier.signum();
-            }
+    /// How far the predictors have moved since the tableau was made.
+    fn drift(&self, expansion: &Expansion) -> f64 {
+        if self.anchor.is_empty() {
+            return f64::INFINITY;
         }
+        let change: Vec<f64> =
+            expansion.predictors.iter().zip(&self.anchor).map(|(now, then)| now - then).collect();
+        norm_max(&expansion.hessian.row_moves(&change))
     }
 }
 
-/// A row can be fitted so badly that its variance is lost in rounding error, though its residual
-/// is not. No step could then find the way back.
-fn visible_variances(expansion: &Expansion) -> Vec<f64> {
-    let rows = expansion.variances.iter().zip(&expansion.residuals);
-    rows.map(|(variance, residual)| variance.max(LEAST_VARIANCE * residual.abs())).collect()
+impl CurvedProblem<'_> {
+    /// X b and X u, in one pass over their columns.
+    pub(super) fn images(&self, primal: &SparseVector, dual: &SparseVector) -> Result<[Vec<f64>; 2]> {
+        let features = union(&primal.indices, &dual.indices);
+        let [primal, dual] = [primal, dual]
+            .map(|point| features.iter().map(|&j| point.get(j).unwrap_or(0.0)).collect::<Vec<_>>());
+        Ok(self.design.combinations(&features, &[&primal, &dual])?.try_into().expect("there are two"))
+    }
+
+    /// A finite point meets the constraints exactly if the likelihood has a maximum on the features whose
+    /// score must vanish, for then the lasso has a solution, and that is one.
+    fn check_separation(&self, tableau: &Tableau<'_>) -> Result<()> {
+        let members = tableau.set.members(Side::Primal).iter();
+        let free: SparseVector =
+            members.filter(|member| member.bound == 0.0).map(|member| (member.feature, 0.0)).collect();
+        let is_separated = !free.is_empty() && maximise(self.design, self.likelihood.as_ref(), &free)?.1;
+        if is_separated { Err(Error::Separated) } else { Ok(()) }
+    }
+
+    /// The work of one product with so many columns.
+    pub(super) fn reading_work(&self, columns: usize) -> f64 {
+        columns as f64 * self.design.cost().entry
+    }
+}
+
+fn union(first: &[usize], second: &[usize]) -> Vec<usize> {
+    let mut features = [first, second].concat();
+    features.sort_unstable();
+    features.dedup();
+    features
 }

@@ -1,58 +1,66 @@
 //! One Newton step, and how long the next may be.
 
-use super::basis::DRIFT;
 use super::subproblem::Subproblem;
 use crate::error::Result;
+
+/// After this many steps that fall short of the constraints, a score that lies inside its bound by this share
+/// is no longer held to it.
+const PATIENCE: usize = 2;
+const INSIDE: f64 = 1e-2;
+
+const SHORT_DESCENT: f64 = 0.02;
 
 /// What one step did.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
     renewed: bool,
-    restored: bool,
     /// The lengths of its two halves.
     pub restoration: f64,
     pub descent: f64,
+    /// Whether it was no more than rounding error.
+    pub is_still: bool,
     /// The subproblem's objective between the halves, and how much the second lowered it.
     value: f64,
-    gain: f64,
+    predicted_reduction: f64,
 }
 
-/// The longest steps that are trusted.
+/// The radii of the trust regions of the two halves.
 pub struct Trust {
     restoration: f64,
     descent: f64,
+    /// The steps in a row that have not restored the constraints.
+    failures: usize,
 }
 
 impl Trust {
     pub fn new(radius: f64) -> Self {
-        Self { restoration: radius, descent: radius }
+        Self { restoration: radius, descent: radius, failures: 0 }
     }
 
-    /// Restores the constraints, which shows what the `last` descent really gained, and descends
-    /// again within a radius that follows that gain.
-    pub fn step(&mut self, subproblem: &mut Subproblem<'_>, last: &Step, renewed: bool) -> Result<Step> {
+    /// Restores the constraints, which shows the actual reduction of the `last` descent, and descends
+    /// again within a radius that follows its ratio to the predicted one.
+    pub fn step(&mut self, subproblem: &mut Subproblem<'_, '_>, last: &Step, renewed: bool) -> Result<Step> {
+        // A score can be drawn to its bound along a way that has no end, and only the descent, which knows the
+        // curvature, can tell.
+        if self.failures >= PATIENCE {
+            subproblem.tableau.loosen_inner_scores(INSIDE, subproblem.last_pivot);
+        }
         let restored = subproblem.restore(self.restoration)?;
-        let restoration = subproblem.distance(&vec![0.0; subproblem.moved.len()]);
-        let value = subproblem.value();
-        // An older basis blurs the gain of a short descent, and so does a longer restoration.
-        let is_telling = (last.renewed || last.descent > DRIFT) && last.descent > 0.5 * last.restoration;
-        if last.restored && is_telling && last.gain > 1e-12 * value.abs() {
-            let share = if restored { (last.value - value) / last.gain } else { 0.0 };
-            if share < 0.1 {
+        self.failures = if restored { 0 } else { self.failures + 1 };
+        let (restoration, value) = (subproblem.length(&subproblem.moved), subproblem.value());
+        // An older tableau blurs the reduction of a short descent, and so does a longer restoration.
+        let is_measurable =
+            (last.renewed || last.descent > SHORT_DESCENT) && last.descent > 0.5 * last.restoration;
+        if is_measurable && last.predicted_reduction > 1e-12 * value.abs() {
+            let ratio = if restored { (last.value - value) / last.predicted_reduction } else { 0.0 };
+            if ratio < 0.1 {
                 self.descent = 0.3 * last.descent;
-            } else if share > 0.5 {
+            } else if ratio > 0.5 {
                 self.descent = self.restoration.min(2.0 * self.descent);
             }
         }
-        // Far from the constraints, a descent must not undo the approach, nor curvature feed on itself.
-        let mut radius = self.descent;
-        if !restored {
-            subproblem.recentre();
-            radius = radius.min(0.3 * self.restoration);
-        }
-        let origin = subproblem.moved.clone();
-        subproblem.descend(radius)?;
-        let (descent, gain) = (subproblem.distance(&origin), value - subproblem.value());
-        Ok(Step { renewed, restored, restoration, descent, value, gain })
+        let descent = if restored { subproblem.descend(self.descent)? } else { 0.0 };
+        let predicted_reduction = if descent > 0.0 { value - subproblem.value() } else { 0.0 };
+        Ok(Step { renewed, restoration, descent, is_still: false, value, predicted_reduction })
     }
 }

@@ -112,8 +112,8 @@ impl Slots {
         // Taken by value, or the choice between them would be a load, and would not vectorise.
         let Noise { value, multiplier } = noise;
         place_of_max(numbers, move |[level, lower, upper, sign, inverse_length]| {
-            let leeway = if sign == 0.0 { FEASIBLE * upper + value } else { multiplier };
-            (larger(lower - level, level - upper) - leeway) * inverse_length
+            let error = if sign == 0.0 { FEASIBLE * upper + value } else { multiplier };
+            (larger(lower - level, level - upper) - error) * inverse_length
         })
     }
 
@@ -123,6 +123,24 @@ impl Slots {
             let slack = if direction * rate > 0.0 { upper - level } else { level - lower };
             rate.abs() / larger(1e-280, slack)
         })
+    }
+
+    /// As [`Self::first_blocking`], with the length of the move. A level may pass its end by its rounding
+    /// error, which favours large pivots (Harris's ratio test), and a `negligible` rate never blocks.
+    pub fn ratio_test(&self, rates: &[f64], noise: Noise, negligible: f64) -> Option<(usize, f64)> {
+        let Noise { value, multiplier } = noise;
+        let numbers = [rates, &self.level, &self.lower, &self.upper, &self.sign];
+        let slot = place_of_max(numbers, move |[rate, level, lower, upper, sign]| {
+            let slack = larger(0.0, if rate > 0.0 { upper - level } else { level - lower });
+            let error = if sign == 0.0 { FEASIBLE * upper + value } else { multiplier };
+            (rate.abs() - negligible) / larger(1e-280, slack + error)
+        })?;
+        Some((slot, larger(0.0, (self.end(slot, rates[slot]) - self.level[slot]) / rates[slot])))
+    }
+
+    /// Takes a slot out of every test, until it is next confined.
+    pub fn unbound(&mut self, slot: usize) {
+        (self.lower[slot], self.upper[slot]) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
     /// The end of a slot's interval that lies in this direction.

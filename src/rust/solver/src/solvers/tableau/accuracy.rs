@@ -2,9 +2,9 @@
 //! point is corrected against the block of A itself, and the size of the correction says when to
 //! build the tableau anew.
 
+use super::Tableau;
 use super::condensed::Line;
 use super::matrices::oriented_mut;
-use super::tableau::Tableau;
 use super::tolerance::{DRIFTED, HOPELESS, INEXACT, SETTLED};
 use super::working_set::slope;
 use crate::design::Side;

@@ -2,18 +2,16 @@
 
 use std::collections::HashSet;
 
-use super::tableau::Tableau;
+use super::Tableau;
 use super::tolerance::{EXACT, FEASIBLE};
 use crate::design::Side;
 use crate::error::Result;
-use crate::program::Problem;
-use crate::tolerance::LEAST_LEVEL;
 
-const LEAST_SPARE: usize = 16;
+const LEAST_RESERVE: usize = 16;
 /// The loose members that join each side, as a share of the tight ones.
 const JOINING: f64 = 0.35;
 /// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
-const STAYING: f64 = 0.2;
+const STAYING: f64 = 0.4;
 /// The nearly tight constraints whose own variables join, if every tight one has its own.
 const PAIRED: f64 = 0.7;
 
@@ -28,18 +26,19 @@ fn bargain(tableau: &Tableau<'_>) -> usize {
 }
 
 /// The loose members that each side needs. More make pivots dearer and scans fewer.
-pub fn spare(tableau: &Tableau<'_>) -> usize {
-    share(tableau, JOINING).max(bargain(tableau)) + LEAST_SPARE
+pub fn reserve(tableau: &Tableau<'_>) -> usize {
+    share(tableau, JOINING).max(bargain(tableau)) + LEAST_RESERVE
 }
 
 /// The features to ask a scan for, on each side.
 pub fn wanted(tableau: &Tableau<'_>) -> usize {
-    tableau.size + spare(tableau) + share(tableau, STAYING)
+    tableau.size + reserve(tableau) + share(tableau, STAYING)
 }
 
-/// A scan ranks the constraints of any smaller lambda as if against this one.
-pub fn least_level(problem: &Problem<'_>) -> f64 {
-    LEAST_LEVEL * problem.reference_level(0.0)
+/// The count of pivots at which a solve gives up by default. It is far more than a step needs, and is
+/// there so that no input can hang.
+pub fn last_pivot(tableau: &Tableau<'_>) -> usize {
+    tableau.pivots + 200 * wanted(tableau)
 }
 
 #[derive(Default)]
@@ -66,13 +65,13 @@ impl Selection {
     /// lambda, and so can overlook a constraint whose weight or column is tiny beside the others.
     pub fn lacks_badly(&self, tableau: &Tableau<'_>, lambda: f64) -> bool {
         let (problem, offset) = (tableau.problem(), tableau.set.largest_offset(Side::Primal));
-        let level = lambda.max(least_level(problem));
+        let ranked_at = lambda.max(problem.least_lambda());
         let mut broken =
-            self.tightest[Side::Primal as usize].iter().take_while(|entry| entry.1 * level > lambda);
+            self.tightest[Side::Primal as usize].iter().take_while(|entry| entry.1 * ranked_at > lambda);
         broken.any(|&(j, ratio)| {
             let weight = problem.limits.weights[Side::Primal as usize][j];
             let size = lambda * weight + problem.design.unit(j) * offset;
-            (ratio * level - lambda) * weight > 10.0 * EXACT * size
+            (ratio * ranked_at - lambda) * weight > 10.0 * EXACT * size
                 && tableau.set.place(Side::Primal, j).is_none()
         })
     }
@@ -107,7 +106,7 @@ impl Selection {
             let ranked = &self.tightest[side as usize];
             // Mending ends only if the tightest outsider always joins.
             let members = ranked.iter().take_while(|entry| tableau.set.place(side, entry.0).is_some());
-            let count = (tableau.size + spare(tableau) - forgone).max(members.count() + 1);
+            let count = (tableau.size + reserve(tableau) - forgone).max(members.count() + 1);
             ranked.iter().take(count).map(|entry| entry.0)
         };
         let mut chosen: Vec<usize> = features(side).collect();
@@ -119,7 +118,7 @@ impl Selection {
             let support =
                 tableau.slots(Side::Primal).tight().map(|slot| tableau.member(Side::Primal, slot).feature);
             let overlap = support.filter(|&j| is_tight(j)).count() as f64 / tableau.size.max(1) as f64;
-            let count = share(tableau, PAIRED * overlap.powi(4)).max(surplus - forgone) + LEAST_SPARE;
+            let count = share(tableau, PAIRED * overlap.powi(4)).max(surplus - forgone) + LEAST_RESERVE;
             chosen.extend(features(Side::Primal).filter(|&j| !is_tight(j)).take(count));
         }
         chosen

@@ -3,10 +3,10 @@
 //! A broken slot is pinned at the end of its interval, which frees the other side to move along an
 //! edge. The first slot to block that move takes the place of the broken one.
 
-use super::condensed::{Line, SERIAL_SLOTS};
+use super::condensed::{Line, Moves, SERIAL_SLOTS};
 use super::slots::Occupant;
-use super::tableau::Tableau;
 use super::tolerance::{SMALL_PIVOT, SUSPECT_PIVOT, ZERO_PIVOT};
+use super::{Tableau, on_problem_scale};
 use crate::design::Side;
 use crate::error::Result;
 use crate::numeric::SparseVector;
@@ -14,6 +14,8 @@ use crate::numeric::kernels::{add_scaled, dot, sum_of};
 
 /// The fewest pivots between two checks of the tableau in one phase.
 const CHECK_EVERY: usize = 32;
+/// A build costs about as much as one corrected pivot for every so many tight members.
+const MEMBERS_PER_CORRECTION: usize = 32;
 /// The work of a pivot for each slot, beside that of reading through the waiting pivots.
 const WORK_PER_SLOT: usize = 50;
 
@@ -24,11 +26,22 @@ pub enum Mending {
     Unbounded(SparseVector),
 }
 
+/// How the occupant of a slot leaves it in a pivot.
+#[derive(Clone, Copy)]
+pub struct Departure {
+    /// The move of its pin, which becomes its level.
+    pub change: f64,
+    /// Where its level is pinned.
+    pub pin: f64,
+    /// The sign that it takes if it was loose.
+    pub sign: f64,
+}
+
 impl Tableau<'_> {
     /// Mends a broken slot of `side`, and keeps the other side feasible. `margin` breaks ties.
     pub fn pivot(&mut self, side: Side, slot: usize, margin: f64) -> Result<Mending> {
         let (other, broken) = (side.other(), self.slots(side).get(slot));
-        self.work += ((self.condensed.waiting() + WORK_PER_SLOT) * self.set.len()) as f64;
+        self.work += self.pivot_work();
         // The slot's pin moves in this direction, and the other side's levels against its line.
         let direction = if broken.level > self.slots(side).upper[slot] { 1.0 } else { -1.0 };
         let to_far_bound = if broken.sign == 0.0 {
@@ -37,7 +50,7 @@ impl Tableau<'_> {
             broken.sign * broken.pin + self.member(side, slot).bound
         };
         let (mut careful, mut may_loosen) = (self.accuracy.is_inexact(), true);
-        let mut line = self.read(side, slot, careful);
+        let mut line = self.read_line(side, slot, careful)?;
         loop {
             self.problem().design.monitor().check()?;
             let across = self.slots(other);
@@ -68,7 +81,7 @@ impl Tableau<'_> {
                 Some((at, _)) => {
                     let answer = self.read(other, at, careful);
                     let share = self.pivot_share(side, &line, &answer, careful);
-                    if share >= if careful { ZERO_PIVOT } else { SMALL_PIVOT } {
+                    if share >= if careful { self.least_pivot(ZERO_PIVOT) } else { SMALL_PIVOT } {
                         self.exchange(side, line, answer, direction, direction * step);
                         self.review(side, share, careful);
                         return Ok(Mending::Mended);
@@ -80,12 +93,36 @@ impl Tableau<'_> {
                 None => {}
             }
             careful = true;
-            line = self.read(side, slot, careful);
+            line = self.read_line(side, slot, careful)?;
         }
+    }
+
+    pub(super) fn pivot_work(&self) -> f64 {
+        ((self.condensed.waiting() + WORK_PER_SLOT) * self.set.len()) as f64
     }
 
     fn read(&mut self, side: Side, slot: usize, careful: bool) -> Line {
         if careful { self.corrected_line(side, slot) } else { self.condensed.line(side, slot) }
+    }
+
+    /// As [`Self::read`], for the broken slot. If its constraint depends on the tight ones, no new coefficient
+    /// moves it, whatever rounding error says.
+    fn read_line(&mut self, side: Side, slot: usize, careful: bool) -> Result<Line> {
+        let mut line = self.read(side, slot, careful);
+        if self.is_dependent(side, &line, careful)? {
+            let signs = &self.slots[side.other() as usize].sign;
+            line.entries.iter_mut().zip(signs).for_each(|(entry, sign)| *entry *= sign.abs());
+        }
+        Ok(line)
+    }
+
+    /// Whether `line` is that of a curved constraint which depends on the tight ones. Only if it `is_suspect`
+    /// are the columns themselves asked.
+    pub(super) fn is_dependent(&self, side: Side, line: &Line, is_suspect: bool) -> Result<bool> {
+        let Some(rank) = self.set.rank().filter(|_| !self.slots(side).is_tight(line.slot)) else {
+            return Ok(false);
+        };
+        Ok(self.size >= rank || (is_suspect && self.set.is_null(&self.ray(side, line, 1.0))?))
     }
 
     /// The rounding error in a corrected line along which the levels of `moving` change.
@@ -95,7 +132,7 @@ impl Tableau<'_> {
     }
 
     /// The pivot as a share of the norms of its two lines, or zero if they do not agree on it.
-    fn pivot_share(&self, side: Side, line: &Line, answer: &Line, careful: bool) -> f64 {
+    pub(super) fn pivot_share(&self, side: Side, line: &Line, answer: &Line, careful: bool) -> f64 {
         // Only the multipliers carry error into a corrected line. The whole line is a quicker bound.
         let square = |moving: Side, line: &Line| match careful {
             true => sum_of([&line.entries, &self.slots(moving).sign], |[entry, sign]| (entry * sign).powi(2)),
@@ -122,26 +159,37 @@ impl Tableau<'_> {
         self.slots[side as usize].set(line.slot, flipped, bound);
     }
 
-    /// Swaps the occupants of the two lines' slots, once the pin of the first has moved by `change`.
+    /// Pins the levels of the two lines' slots at their ends, once the pin of the first has moved by
+    /// `change`.
     fn exchange(&mut self, side: Side, line: Line, answer: Line, direction: f64, change: f64) {
-        self.count_pivot();
-        let (other, own) = (side.other(), self.slots(side));
-        let answer_change =
-            (own.end(line.slot, direction) - own.level[line.slot]) / line.entries[answer.slot];
-        let sides = [
-            (side, &line, change, direction),
-            (other, &answer, answer_change, -direction * line.entries[answer.slot].signum()),
+        let (own, across, pivot) = (self.slots(side), self.slots(side.other()), line.entries[answer.slot]);
+        let (end, answer_direction) = (own.end(line.slot, direction), -direction * pivot.signum());
+        let is_superbasic = side == Side::Primal && self.is_superbasic(answer.slot);
+        let departures = [
+            Departure { change, pin: end, sign: direction },
+            Departure {
+                change: (end - own.level[line.slot]) / pivot,
+                pin: across.end(answer.slot, answer_direction),
+                sign: if is_superbasic { across.pin[answer.slot].signum() } else { answer_direction },
+            },
         ];
-        let leaving = sides.map(|(side, line, change, direction)| {
-            let (slots, bound) = (self.slots(side), self.member(side, line.slot).bound);
-            let Occupant { member, sign, pin, .. } = slots.get(line.slot);
-            let sign = if sign == 0.0 { direction } else { 0.0 };
-            (Occupant { member, sign, level: pin + change, pin: slots.end(line.slot, direction) }, bound)
+        self.swap(side, line, answer, departures);
+    }
+
+    /// Swaps the occupants of the two lines' slots. Returns the other slots that traded places.
+    pub(super) fn swap(&mut self, side: Side, line: Line, answer: Line, departures: [Departure; 2]) -> Moves {
+        self.count_pivot();
+        let sides = [(side, &line, departures[0]), (side.other(), &answer, departures[1])];
+        let leaving = sides.map(|(side, line, departure)| {
+            let Occupant { member, sign, pin, .. } = self.slots(side).get(line.slot);
+            let sign = if sign == 0.0 { departure.sign } else { 0.0 };
+            let occupant = Occupant { member, sign, level: pin + departure.change, pin: departure.pin };
+            (occupant, self.member(side, line.slot).bound)
         });
         self.size = self.size + leaving.iter().filter(|entry| entry.0.sign != 0.0).count() - 1;
-        for (at, (side, line, change, _)) in sides.into_iter().enumerate() {
+        for (at, (side, line, departure)) in sides.into_iter().enumerate() {
             let (across, slot) = (&mut self.slots[side.other() as usize], sides[1 - at].1.slot);
-            add_scaled(&mut across.level, -change, &line.entries);
+            add_scaled(&mut across.level, -departure.change, &line.entries);
             across.set(slot, leaving[at].0, leaving[at].1);
         }
         self.move_edges(side, &line, &answer);
@@ -153,12 +201,12 @@ impl Tableau<'_> {
         for (slots, moved) in self.slots.iter_mut().zip(moves) {
             moved.into_iter().for_each(|(a, b)| slots.swap(a, b));
         }
+        moves
     }
 
     /// The next pivot reads only the edges of `side`, so the others can stay in another core's cache.
     fn move_edges(&mut self, side: Side, line: &Line, answer: &Line) {
-        let [primal, dual] = &mut self.slots;
-        let (own, across) = if side == Side::Primal { (primal, dual) } else { (dual, primal) };
+        let (own, across) = self.both_slots(side);
         let mut move_own = || own.edges.pivot(line.slot, &answer.entries);
         let mut move_across = || across.edges.pivot(answer.slot, &line.entries);
         if line.entries.len() > SERIAL_SLOTS {
@@ -170,11 +218,15 @@ impl Tableau<'_> {
     }
 
     /// Flushes and checks the tableau after a pivot, as far as either is due.
-    fn review(&mut self, side: Side, share: f64, careful: bool) {
+    pub(super) fn review(&mut self, side: Side, share: f64, careful: bool) {
         if careful || self.condensed.is_full() {
             self.flushed();
         }
-        if share < SMALL_PIVOT && !self.accuracy.is_inexact() {
+        // A build at an ill-conditioned basis makes every later pivot dear, though most such bases soon pass.
+        let has_waited =
+            self.pivots >= self.accuracy.built_at + CHECK_EVERY.max(self.size / MEMBERS_PER_CORRECTION);
+        let needs_build = if self.accuracy.is_inexact() { has_waited } else { share < SMALL_PIVOT };
+        if needs_build {
             self.accuracy.drifted = true;
         } else if share < SUSPECT_PIVOT
             || self.pivots >= self.accuracy.checked_at + self.size.max(CHECK_EVERY)
@@ -188,9 +240,8 @@ impl Tableau<'_> {
         let rates = self
             .slots(side.other())
             .tight()
-            .map(|at| (self.member(side.other(), at).feature, -direction * line.entries[at]));
-        let own = (!self.slots(side).is_tight(line.slot))
-            .then(|| (self.member(side, line.slot).feature, direction));
-        self.on_problem_scale(rates.chain(own))
+            .map(|at| (self.member(side.other(), at), -direction * line.entries[at]));
+        let own = (!self.slots(side).is_tight(line.slot)).then(|| (self.member(side, line.slot), direction));
+        on_problem_scale(rates.chain(own))
     }
 }

@@ -1,15 +1,19 @@
 //! Building the tableau of a given basis from the block of A.
 
+use std::sync::Arc;
+
 use faer::prelude::*;
 
+use super::Tableau;
 use super::accuracy::{Accuracy, Solve};
 use super::condensed::Condensed;
 use super::edges::{SAMPLES, random_sign};
 use super::slots::Occupant;
-use super::tableau::Tableau;
 use super::tolerance::{SINGULAR, SINGULAR_GUESS};
 use crate::design::Side;
 use crate::error::Result;
+use crate::family::Hessian;
+use crate::numeric::SparseVector;
 use crate::numeric::linalg::{Inverted, PRODUCT_SPEED, invert_independent};
 use crate::program::{Instance, Solution};
 
@@ -18,23 +22,35 @@ use crate::program::{Instance, Solution};
 pub struct Basic {
     feature: usize,
     sign: f64,
-    /// In units of the feature's norm.
+    /// On the problem's scale.
     multiplier: f64,
 }
 
-/// By [`Side`]: the tight constraints E, and the support S.
+/// By [`Side`]: the tight constraints E, and the support S, which off a vertex is the larger.
 pub type Basis = [Vec<Basic>; 2];
+
+/// The basis of a `point` on unpenalised features, whose constraints are all tight.
+pub fn free_basis(point: &SparseVector) -> Basis {
+    let basics = |share: f64| {
+        point.iter().map(|(feature, b)| Basic { feature, sign: b.signum(), multiplier: share * b }).collect()
+    };
+    [basics(0.0), basics(1.0)]
+}
 
 impl Tableau<'_> {
     pub fn basis(&self) -> Basis {
         Side::BOTH.map(|side| {
-            let slots = self.slots(side.other());
-            let basic = |slot: usize| Basic {
-                feature: self.member(side.other(), slot).feature,
-                sign: slots.sign[slot],
-                multiplier: slots.level[slot],
+            let (own, across) = (self.slots(side), self.slots(side.other()));
+            let basic = |holder: Side, slot: usize, sign: f64, multiplier: f64| {
+                let member = self.member(holder, slot);
+                Basic { feature: member.feature, sign, multiplier: multiplier / member.unit() }
             };
-            slots.tight().map(basic).collect()
+            let tight =
+                across.tight().map(|slot| basic(side.other(), slot, across.sign[slot], across.level[slot]));
+            let superbasic = self.superbasics().filter(|_| side == Side::Dual);
+            tight
+                .chain(superbasic.map(|slot| basic(side, slot, own.pin[slot].signum(), own.pin[slot])))
+                .collect()
         })
     }
 
@@ -56,10 +72,11 @@ impl Tableau<'_> {
         let (problem, size) = (self.problem(), solution.primal.len().min(solution.dual.len()));
         [(Side::Primal, &solution.dual), (Side::Dual, &solution.primal)].map(|(side, point)| {
             let basic = |(feature, value): (usize, f64)| {
-                let multiplier = value * problem.design.unit(feature);
-                let bound = solution.instance.level(side) * problem.weight(side, &solution.instance, feature);
-                let rank = if bound == 0.0 { f64::INFINITY } else { multiplier.abs() };
-                (rank, Basic { feature, sign: value.signum(), multiplier })
+                let bound =
+                    solution.instance.radius(side) * problem.weight(side, &solution.instance, feature);
+                let rank =
+                    if bound == 0.0 { f64::INFINITY } else { value.abs() * problem.design.unit(feature) };
+                (rank, Basic { feature, sign: value.signum(), multiplier: value })
             };
             let mut ranked: Vec<(f64, Basic)> = point.iter().map(basic).collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -81,6 +98,15 @@ impl Tableau<'_> {
         self.build(&self.basis(), SINGULAR)
     }
 
+    /// Builds the tableau of the same point under another `hessian`. Its values must then be set.
+    pub fn relinearise(&mut self, hessian: Arc<dyn Hessian>) -> Result<()> {
+        let basis = self.basis();
+        self.condensed = Condensed::new(Mat::new());
+        self.set.relinearise(hessian)?;
+        self.work += self.block_work(self.set.area());
+        self.build(&basis, SINGULAR)
+    }
+
     /// Members with no pivot above `least_pivot` turn loose. The multipliers are taken as they are, and
     /// the pins follow from them: for a guessed basis that is far nearer to feasible than its own vertex.
     fn build(&mut self, basis: &Basis, least_pivot: f64) -> Result<()> {
@@ -89,22 +115,36 @@ impl Tableau<'_> {
         let places = Side::BOTH
             .map(|side| basis[side as usize].iter().map(|basic| place(side, basic)).collect::<Vec<_>>());
         let square = self.set.gather(Side::Primal, &places[0], &places[1]);
-        let Inverted { rows, columns, mut inverse } =
-            invert_independent(square.as_ref(), least_pivot, self.problem().design.monitor())?;
+        let (monitor, least_pivot) = (self.problem().design.monitor(), self.least_pivot(least_pivot));
+        // Off a vertex, each constraint picks the coefficient that serves it best.
+        let Inverted { rows, columns, mut inverse } = if square.ncols() > square.nrows() {
+            invert_independent(square.transpose(), least_pivot, monitor)?.transposed()
+        } else {
+            invert_independent(square.as_ref(), least_pivot, monitor)?
+        };
         drop(square);
         inverse.col_iter_mut().for_each(|column| column.iter_mut().for_each(|entry| *entry = -*entry));
         (self.size, self.condensed) = (rows.len(), Condensed::new(inverse));
         self.work += 0.5 * self.building_work();
 
-        let tight = [(0, rows), (1, columns)].map(|(side, kept)| {
-            kept.iter().map(|&at| (places[side][at], basis[side][at])).collect::<Vec<_>>()
-        });
-        let values = Side::BOTH.map(|side| self.values_under(side, &tight[side.other() as usize]));
+        let in_units = |side: Side, at: usize| {
+            let (place, basic) = (places[side as usize][at], basis[side as usize][at]);
+            (place, Basic { multiplier: basic.multiplier * self.set.members(side)[place].unit(), ..basic })
+        };
+        let support: Vec<_> = (0..places[1].len()).map(|at| in_units(Side::Dual, at)).collect();
+        let tight = [(Side::Primal, rows), (Side::Dual, columns)]
+            .map(|(side, kept)| kept.iter().map(|&at| in_units(side, at)).collect::<Vec<_>>());
+        let in_use = if self.set.is_curved() { &support } else { &tight[1] };
+        let values = [self.values_under(Side::Primal, in_use), self.values_under(Side::Dual, &tight[0])];
+        let mut pins = vec![0.0; self.set.members(Side::Dual).len()];
+        in_use.iter().for_each(|&(place, basic)| pins[place] = basic.multiplier);
         Side::BOTH.into_iter().for_each(|side| self.seat_tight(side, &tight, &values[side.other() as usize]));
         for (side, values) in Side::BOTH.into_iter().zip(values) {
             let is_tight = self.tight_members(side);
             self.seat(side, values.into_iter().enumerate().filter(|entry| !is_tight[entry.0]).collect())?;
         }
+        let slots = &mut self.slots[Side::Dual as usize];
+        (self.size..slots.len()).for_each(|slot| slots.pin[slot] = pins[slots.member[slot]]);
 
         let signs = self.slots(Side::Dual).sign.clone();
         let mut levels = self.condensed.response(Side::Primal, &signs);

@@ -1,15 +1,41 @@
-//! The working set in pivoted form, and how members join and leave it.
+//! The one pivoting engine: a working set in pivoted form, and how members join and leave it.
+//!
+//! At a vertex the support S and the tight constraints E have one size, and the basis is only
+//! `A[E, S]`. The [`working_set`] holds some features around them, and [`phases`] of [`pivot`]s take it
+//! from one instance to the next. Where the constraints are curved, the tableau is that of a Newton
+//! step, and may stand [`off_vertex`].
+
+mod accuracy;
+mod condensed;
+mod edges;
+mod loading;
+mod matrices;
+mod off_vertex;
+mod phases;
+mod pivot;
+pub mod selection;
+mod slots;
+pub mod tolerance;
+mod working_set;
+
+use std::sync::Arc;
 
 use faer::prelude::*;
 
-use super::condensed::Condensed;
-use super::edges::{SAMPLES, random_sign};
-use super::matrices::{oriented, oriented_mut, rearrange, resize, swaps_to_front};
-use super::slots::{Occupant, Slots};
-use super::tolerance::{FEASIBLE, SIGNED};
-use super::working_set::{Member, WorkingSet, slope};
+pub use condensed::Moves;
+pub use loading::{Basis, free_basis};
+pub use phases::{Allowance, Outcome, Phase};
+
+use condensed::Condensed;
+use edges::{SAMPLES, random_sign};
+use matrices::{oriented, oriented_mut, rearrange, resize, swaps_to_front};
+use slots::{Occupant, Slots};
+use tolerance::{CURVED_PIVOT, FEASIBLE, SIGNED};
+use working_set::{Member, WorkingSet, slope};
+
 use crate::design::Side;
 use crate::error::Result;
+use crate::family::Hessian;
 use crate::numeric::SparseVector;
 use crate::numeric::linalg::{PRODUCT_SPEED, add_matrix_product};
 use crate::program::{Instance, Problem};
@@ -22,21 +48,24 @@ pub struct Tableau<'a> {
     pub slots: [Slots; 2],
     /// The number of tight members on each side.
     pub size: usize,
-    pub accuracy: super::accuracy::Accuracy,
+    pub accuracy: accuracy::Accuracy,
+    /// The error of the scores that a Newton step was given, which no pivot should chase.
+    pub score_error: f64,
     pub pivots: usize,
     /// The work so far, in entries read.
     pub work: f64,
 }
 
 impl<'a> Tableau<'a> {
-    /// `name` is that of its memory.
-    pub fn new(problem: &'a Problem<'a>, name: &'static str) -> Self {
+    /// `name` is that of its memory. A `hessian` takes the place of the design's row weights.
+    pub fn new(problem: &'a Problem<'a>, name: &'static str, hessian: Option<Arc<dyn Hessian>>) -> Self {
         Self {
-            set: WorkingSet::new(problem, name),
+            set: WorkingSet::new(problem, name, hessian),
             condensed: Condensed::new(Mat::new()),
             slots: Default::default(),
             size: 0,
             accuracy: Default::default(),
+            score_error: 0.0,
             pivots: 0,
             work: 0.0,
         }
@@ -48,6 +77,12 @@ impl<'a> Tableau<'a> {
 
     pub fn slots(&self, side: Side) -> &Slots {
         &self.slots[side as usize]
+    }
+
+    /// The slots of `side`, and those of the other.
+    fn both_slots(&mut self, side: Side) -> (&mut Slots, &mut Slots) {
+        let [primal, dual] = &mut self.slots;
+        if side == Side::Primal { (primal, dual) } else { (dual, primal) }
     }
 
     /// The member in a slot of `side`.
@@ -93,12 +128,22 @@ impl<'a> Tableau<'a> {
         self.condensed.flushed()
     }
 
+    /// The least pivot, where a linear program would take `linear`.
+    fn least_pivot(&self, linear: f64) -> f64 {
+        if self.set.is_curved() { CURVED_PIVOT } else { linear }
+    }
+
+    /// The work of computing so many `entries` of A.
+    fn block_work(&self, entries: f64) -> f64 {
+        entries * self.problem().design.cost().entry / PRODUCT_SPEED
+    }
+
     /// Adds those of `features` that are new and have a constraint on `side`. Returns their number.
     pub fn extend(&mut self, side: Side, features: impl IntoIterator<Item = usize>) -> Result<usize> {
         let (first, area) = (self.set.members(side).len(), self.set.area());
         let added = self.set.extend(side, features)?;
         if added > 0 {
-            self.work += (self.set.area() - area) * self.problem().design.cost().entry / PRODUCT_SPEED;
+            self.work += self.block_work(self.set.area() - area);
             let (levels, pins) = (&self.slots(side).level, &self.slots(side.other()).pin);
             let effects = self.set.effects(side, first, &self.multipliers(side, levels, pins));
             let values = self.set.members(side)[first..]
@@ -162,6 +207,9 @@ impl<'a> Tableau<'a> {
     /// Drops the loose members of `side` whose feature is not to be kept.
     pub fn retain(&mut self, side: Side, keep: impl Fn(usize) -> bool) {
         let mut kept = self.tight_members(side);
+        if side == Side::Dual {
+            self.superbasics().for_each(|slot| kept[self.slots(side).member[slot]] = true);
+        }
         kept.iter_mut()
             .zip(self.set.members(side))
             .for_each(|(kept, member)| *kept = *kept || keep(member.feature));
@@ -192,13 +240,14 @@ impl<'a> Tableau<'a> {
         let bounds = self.set.members(side).iter().map(|member| member.bound).filter(|&bound| bound > 0.0);
         let largest = slots.largest_multiplier(&slots.level);
         let least = (SIGNED * largest).max(FEASIBLE * bounds.reduce(f64::min).unwrap_or(0.0).min(largest));
-        let entries = slots.tight().filter(|&slot| slots.level[slot].abs() > least);
-        self.on_problem_scale(entries.map(|slot| (self.member(side, slot).feature, slots.level[slot])))
+        let basic = slots.tight().map(|slot| (self.member(side, slot), slots.level[slot]));
+        let superbasic = self.superbasics().filter(|_| side == Side::Primal);
+        let superbasic =
+            superbasic.map(|slot| (self.member(Side::Dual, slot), self.slots(Side::Dual).pin[slot]));
+        on_problem_scale(basic.chain(superbasic).filter(|entry| entry.1.abs() > least))
     }
+}
 
-    pub fn on_problem_scale(&self, multipliers: impl Iterator<Item = (usize, f64)>) -> SparseVector {
-        multipliers
-            .map(|(feature, multiplier)| (feature, multiplier / self.problem().design.unit(feature)))
-            .collect()
-    }
+fn on_problem_scale<'m>(multipliers: impl Iterator<Item = (&'m Member, f64)>) -> SparseVector {
+    multipliers.map(|(member, multiplier)| (member.feature, multiplier / member.unit())).collect()
 }

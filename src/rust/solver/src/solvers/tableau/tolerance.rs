@@ -20,13 +20,18 @@ pub const ZERO_PIVOT: f64 = 2e-14;
 pub const SINGULAR: f64 = 1e-15;
 /// The same for a guessed basis, which need not be kept whole.
 pub const SINGULAR_GUESS: f64 = 1e-9;
+/// The least pivot of a Newton step. Its scores and its A are computed apart, so dependent constraints
+/// disagree by rounding error, and the next step makes up for what a small pivot would have mended.
+pub const CURVED_PIVOT: f64 = 1e-12;
+/// Columns whose combination has a smaller mean square than this are dependent.
+pub const NULL_IMAGE: f64 = 1e-16;
 
 /// A relative correction this small is made so exactly that it needs no second look.
 pub const SETTLED: f64 = 1e-11;
 /// The relative error of a fresh tableau above which every pivot is computed again from A.
 pub const INEXACT: f64 = 1e-10;
 /// The relative error of a solve above which the tableau is rebuilt, if that can help.
-pub const DRIFTED: f64 = 1e-8;
+pub const DRIFTED: f64 = 1e-5;
 /// The relative error of a solve above which refinement no longer mends it.
 pub const HOPELESS: f64 = 2e-3;
 

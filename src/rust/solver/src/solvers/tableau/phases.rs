@@ -5,9 +5,9 @@
 //! phase comes. So the same steps take in a new lambda, new members, new weights, a guessed basis and
 //! rounding error. Between two lambdas they need about half the pivots of following the path itself.
 
+use super::Tableau;
 use super::pivot::Mending;
 use super::slots::Noise;
-use super::tableau::Tableau;
 use super::tolerance::{SIGNED, TIE_BREAK};
 use crate::design::Side;
 use crate::error::Result;
@@ -30,7 +30,7 @@ pub enum Outcome {
 }
 
 /// How a phase ended.
-enum Phase {
+pub enum Phase {
     Feasible,
     /// It must start again from a rebuilt tableau.
     Drifted,
@@ -87,14 +87,22 @@ impl Tableau<'_> {
         Ok(Outcome::Optimal)
     }
 
+    /// Adds the variables of the constraints in a `ray`, and says whether any was new. If none is, and A
+    /// is semidefinite, the ray is null on its own support and so everywhere.
+    pub fn refute(&mut self, ray: &SparseVector) -> Result<bool> {
+        Ok(self.extend(Side::Dual, ray.indices.iter().copied())? > 0)
+    }
+
     /// Gives `side` the true pins and intervals of the instance, and moves its point to match.
+    /// Superbasic coefficients stay where they are.
     pub fn aim(&mut self, side: Side) {
         self.set.update_bounds(side);
         let [primal, dual] = &mut self.slots;
         let (own, across) = if side == Side::Primal { (primal, dual) } else { (dual, primal) };
         let mut change = vec![0.0; across.len()];
+        let keeps_pins = side == Side::Primal && self.set.is_curved();
         for (slot, change) in change.iter_mut().enumerate() {
-            let mut pin = 0.0;
+            let mut pin = if keeps_pins { across.pin[slot] } else { 0.0 };
             if across.is_tight(slot) {
                 let bound = self.set.members(side)[across.member[slot]].bound;
                 let was_equality = across.lower[slot].is_infinite() && across.upper[slot].is_infinite();
@@ -119,18 +127,19 @@ impl Tableau<'_> {
         }
     }
 
-    fn noise(&self, side: Side) -> Noise {
+    pub fn noise(&self, side: Side) -> Noise {
         let slots = self.slots(side);
         let multipliers = sum_of([&slots.level, &slots.sign], |[level, sign]| (level * sign).abs());
         let offset = self.set.largest_offset(side);
         Noise {
-            value: 4.0 * f64::EPSILON * (multipliers + offset),
+            value: 4.0 * f64::EPSILON * (multipliers + offset)
+                + if side == Side::Primal { self.score_error } else { 0.0 },
             multiplier: SIGNED * slots.largest_multiplier(&slots.level),
         }
     }
 
-    /// One phase.
-    fn mend(&mut self, side: Side, margin: f64, allowance: Allowance) -> Result<Phase> {
+    /// One phase. `margin` is the relative slack that breaks ties on the other side.
+    pub fn mend(&mut self, side: Side, margin: f64, allowance: Allowance) -> Result<Phase> {
         let noise = self.noise(side);
         while let Some(slot) = self.slots(side).most_broken(noise) {
             if self.pivots >= allowance.pivots || self.work >= allowance.work {
@@ -140,8 +149,7 @@ impl Tableau<'_> {
                 if side == Side::Primal && !allowance.is_known_feasible && !self.accuracy.drifted {
                     return Ok(Phase::Stopped(Outcome::Infeasible(ray)));
                 }
-                let slots = &mut self.slots[side as usize];
-                (slots.lower[slot], slots.upper[slot]) = (f64::NEG_INFINITY, f64::INFINITY);
+                self.slots[side as usize].unbound(slot);
             }
             if self.accuracy.drifted {
                 return Ok(Phase::Drifted);

@@ -1,17 +1,17 @@
 //! Logistic regression. The response is a share of successes, whose trials are in the row weights.
 
-use crate::solvers::sqp::{Likelihood, Local};
+use super::glm::{Distribution, Local};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Binomial;
 
-impl Likelihood for Binomial {
-    fn link(&self, mean: f64) -> f64 {
+impl Distribution for Binomial {
+    fn link(mean: f64) -> f64 {
         mean.ln() - (-mean).ln_1p()
     }
 
     /// Both probabilities come from the odds of the rarer outcome, so that neither overflows or cancels.
-    fn local(&self, response: f64, predictor: f64) -> Local {
+    fn local(response: f64, predictor: f64) -> Local {
         let odds = (-predictor.abs()).exp();
         let likelier = 1.0 / (1.0 + odds);
         let (success, failure) =
@@ -24,7 +24,7 @@ impl Likelihood for Binomial {
         }
     }
 
-    fn deviance(&self, response: f64, predictor: f64) -> f64 {
+    fn deviance(response: f64, predictor: f64) -> f64 {
         let surprise = if predictor >= 0.0 { (1.0 - response) * predictor } else { -response * predictor };
         let entropy = |share: f64| if 0.0 < share && share < 1.0 { -share * share.ln() } else { 0.0 };
         let excess =

@@ -1,6 +1,6 @@
 //! Poisson regression. Counts need not be whole.
 
-use crate::solvers::sqp::{Likelihood, Local};
+use super::glm::{Distribution, Local};
 
 /// Larger linear predictors are cut to this, so that the square of a mean stays finite.
 const LARGEST_PREDICTOR: f64 = 345.0;
@@ -8,19 +8,19 @@ const LARGEST_PREDICTOR: f64 = 345.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Poisson;
 
-impl Likelihood for Poisson {
-    fn link(&self, mean: f64) -> f64 {
+impl Distribution for Poisson {
+    fn link(mean: f64) -> f64 {
         mean.ln()
     }
 
-    fn local(&self, response: f64, predictor: f64) -> Local {
+    fn local(response: f64, predictor: f64) -> Local {
         let log_variance = predictor.min(LARGEST_PREDICTOR);
         let mean = log_variance.exp();
         Local { residual: response - mean, variance: mean, log_variance, skew: 1.0 }
     }
 
-    fn deviance(&self, response: f64, predictor: f64) -> f64 {
+    fn deviance(response: f64, predictor: f64) -> f64 {
         let log_ratio = if response > 0.0 { response * (response.ln() - predictor) } else { 0.0 };
-        2.0 * (log_ratio - self.local(response, predictor).residual).max(0.0)
+        2.0 * (log_ratio - Self::local(response, predictor).residual).max(0.0)
     }
 }

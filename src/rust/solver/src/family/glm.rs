@@ -1,0 +1,263 @@
+//! Generalised linear models: independent rows, and a canonical link.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::measure::{Fold, Measure, Prediction, misranked_share};
+use super::{Expansion, Family, Hessian, Likelihood, move_weight};
+use crate::design::Metric;
+use crate::error::{Error, Result};
+use crate::numeric::kernels::{add_scaled, dot, sum, sum_of, times};
+
+/// A row can be fitted so badly that its variance is lost in rounding error, though its residual is
+/// not. No Newton step could then find the way back, so the variance counts as this share of it.
+const LEAST_VARIANCE: f64 = 1e-6;
+/// The square of a shorter step of the intercept is rounding error.
+const LAST_STEP: f64 = 1e-8;
+/// Enough for bisection to use up the digits of an intercept.
+const MOST_STEPS: usize = 200;
+/// No row's loss counts for more, so that the square in its standard error stays finite.
+const LARGEST_LOSS: f64 = 1e150;
+
+/// One row's likelihood as a function of its whole linear predictor.
+pub trait Distribution: Send + Sync {
+    const IS_LEAST_SQUARES: bool = false;
+
+    fn link(mean: f64) -> f64;
+
+    /// Finite for every finite `predictor`.
+    fn local(response: f64, predictor: f64) -> Local;
+
+    fn deviance(response: f64, predictor: f64) -> f64;
+}
+
+/// One row at one linear predictor.
+#[derive(Clone, Copy, Debug)]
+pub struct Local {
+    /// The response less its mean.
+    pub residual: f64,
+    pub variance: f64,
+    /// The logarithm of the variance to within about 1, even where the variance underflows.
+    pub log_variance: f64,
+    /// The derivative of that logarithm.
+    pub skew: f64,
+}
+
+/// A response with the distribution `D`.
+pub struct Glm<'a, D> {
+    response: &'a [f64],
+    offset: Option<&'a [f64]>,
+    distribution: PhantomData<D>,
+}
+
+impl<'a, D> Glm<'a, D> {
+    pub fn new(response: &'a [f64], offset: Option<&'a [f64]>) -> Self {
+        Self { response, offset, distribution: PhantomData }
+    }
+
+    fn offset(&self, row: usize) -> f64 {
+        self.offset.map_or(0.0, |offset| offset[row])
+    }
+}
+
+impl<D: Distribution> Family for Glm<'_, D> {
+    fn likelihood(&self, weights: &[f64], intercept: bool) -> Arc<dyn Likelihood + '_> {
+        let used = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
+        Arc::new(Rows { glm: self, weights: weights.to_vec(), used, intercept })
+    }
+
+    fn target(&self) -> Vec<f64> {
+        let offset = |i: usize| if D::IS_LEAST_SQUARES { self.offset(i) } else { 0.0 };
+        self.response.iter().enumerate().map(|(i, y)| y - offset(i)).collect()
+    }
+
+    fn is_least_squares(&self) -> bool {
+        D::IS_LEAST_SQUARES
+    }
+
+    fn score(&self, measure: Measure, fold: Fold<'_>, rows: &[usize], predictors: &[f64]) -> f64 {
+        let predict = |(&i, predictor): (&usize, &f64)| Prediction {
+            response: self.response[i],
+            weight: fold.all[i],
+            predictor: predictor + self.offset(i),
+        };
+        let mut rows: Vec<Prediction> = rows.iter().zip(predictors).map(predict).collect();
+        let loss: fn(f64, f64) -> f64 = match measure {
+            Measure::Deviance => D::deviance,
+            Measure::SquaredError => |y, predictor| D::local(y, predictor).residual.powi(2),
+            Measure::AbsoluteError => |y, predictor| D::local(y, predictor).residual.abs(),
+            Measure::Misclassification => |y, predictor| if predictor > D::link(0.5) { 1.0 - y } else { y },
+            Measure::Misranking => return misranked_share(&mut rows),
+        };
+        let largest = if D::IS_LEAST_SQUARES { f64::INFINITY } else { LARGEST_LOSS };
+        let total: f64 =
+            rows.iter().map(|row| row.weight * loss(row.response, row.predictor).min(largest)).sum();
+        total / rows.iter().map(|row| row.weight).sum::<f64>()
+    }
+}
+
+struct Rows<'a, D> {
+    glm: &'a Glm<'a, D>,
+    weights: Vec<f64>,
+    /// The rows with a positive weight.
+    used: Vec<usize>,
+    intercept: bool,
+}
+
+impl<D: Distribution> Rows<'_, D> {
+    fn locals(&self, predictors: &[f64], intercept: f64) -> Vec<Local> {
+        let local =
+            |&i: &usize| D::local(self.glm.response[i], predictors[i] + self.glm.offset(i) + intercept);
+        self.used.iter().map(local).collect()
+    }
+
+    fn mean(&self, value: impl Fn(usize, usize) -> f64) -> f64 {
+        self.used.iter().enumerate().map(|(at, &i)| self.weights[i] * value(at, i)).sum()
+    }
+
+    /// The intercept that balances the residuals, by Newton's method within a bracket, and the rows there.
+    fn profile(&self, predictors: &[f64], near: Option<&Expansion>) -> Result<(f64, Vec<Local>)> {
+        let response = self.glm.response;
+        let first = response[self.used[0]];
+        let centre = D::link(first + self.mean(|_, i| response[i] - first));
+        if !centre.is_finite() {
+            return Err(Error::Separated);
+        }
+        let end = |i: usize| centre - predictors[i] - self.glm.offset(i);
+        let ends = self.used.iter().map(|&i| end(i));
+        let (mut low, mut high) =
+            ends.fold((f64::MAX, f64::MIN), |(low, high), end| (end.min(low), end.max(high)));
+        let mut intercept = match near {
+            Some(near) => {
+                let shift =
+                    sum_of([near.hessian.diagonal(), predictors, &near.predictors], |[v, a, b]| v * (a - b));
+                near.intercept - shift / sum(near.hessian.diagonal())
+            }
+            None => self.mean(|_, i| end(i)),
+        };
+        let (mut locals, mut last_step) = (Vec::new(), f64::INFINITY);
+        for _ in 0..MOST_STEPS {
+            intercept = intercept.max(low).min(high);
+            locals = self.locals(predictors, intercept);
+            let balance = self.mean(|at, _| locals[at].residual);
+            let step = balance / self.mean(|at, _| locals[at].variance).max(f64::MIN_POSITIVE);
+            if step.abs() <= LAST_STEP {
+                for local in &mut locals {
+                    local.residual -= local.variance * step;
+                    local.variance += local.variance * local.skew * step;
+                }
+                return Ok((intercept + step, locals));
+            }
+            *(if balance > 0.0 { &mut low } else { &mut high }) = intercept;
+            let is_sound = (low..=high).contains(&(intercept + step)) && step.abs() <= 0.5 * last_step;
+            let next = if is_sound { intercept + step } else { 0.5 * low + 0.5 * high };
+            if next == intercept {
+                break;
+            }
+            (last_step, intercept) = ((next - intercept).abs(), next);
+        }
+        Ok((intercept, locals))
+    }
+}
+
+impl<D: Distribution> Likelihood for Rows<'_, D> {
+    fn expand(&self, predictors: &[f64], near: Option<&Expansion>) -> Result<Expansion> {
+        let (intercept, locals) = if self.intercept {
+            self.profile(predictors, near)?
+        } else {
+            (0.0, self.locals(predictors, 0.0))
+        };
+        let mean_variance = self.mean(|at, _| locals[at].variance);
+        let rms_variance = self.mean(|at, _| locals[at].variance.powi(2)).sqrt();
+        let [mut residuals, mut variances, mut diagonal, mut skews, mut move_weights] =
+            [(); 5].map(|()| vec![0.0; self.weights.len()]);
+        let log_typical = mean_variance.ln();
+        for (&i, local) in self.used.iter().zip(locals) {
+            let weight = self.weights[i];
+            (residuals[i], variances[i], skews[i]) =
+                (weight * local.residual, weight * local.variance, local.skew);
+            let least = if D::IS_LEAST_SQUARES { 0.0 } else { LEAST_VARIANCE * residuals[i].abs() };
+            (diagonal[i], move_weights[i]) =
+                (variances[i].max(least), move_weight(local.log_variance, log_typical));
+        }
+        let total = mean_variance.max(f64::MIN_POSITIVE);
+        let shares = self.intercept.then(|| variances.iter().map(|variance| variance / total).collect());
+        let hessian = Arc::new(Diagonal { variances, diagonal, shares, skews, move_weights });
+        Ok(Expansion {
+            predictors: predictors.to_vec(),
+            intercept,
+            residuals,
+            hessian,
+            mean_variance,
+            rms_variance,
+        })
+    }
+
+    fn deviance(&self, predictors: &[f64], intercept: f64) -> f64 {
+        self.mean(|_, i| D::deviance(self.glm.response[i], predictors[i] + self.glm.offset(i) + intercept))
+    }
+
+    fn size(&self) -> f64 {
+        Some(self.mean(|_, i| self.glm.response[i].powi(2)).sqrt()).filter(|&size| size > 0.0).unwrap_or(1.0)
+    }
+}
+
+/// A diagonal Hessian, less the part that an intercept takes up.
+struct Diagonal {
+    variances: Vec<f64>,
+    /// The same, raised to [`LEAST_VARIANCE`].
+    diagonal: Vec<f64>,
+    /// With an intercept: each row's share of the variances.
+    shares: Option<Vec<f64>>,
+    skews: Vec<f64>,
+    move_weights: Vec<f64>,
+}
+
+impl Diagonal {
+    /// What the intercept leaves of `vector`, times `factors`.
+    fn centred(&self, vector: &[f64], factors: &[f64]) -> Vec<f64> {
+        let mean = self.shares.as_ref().map_or(0.0, |shares| dot(shares, vector));
+        vector.iter().zip(factors).map(|(entry, factor)| (entry - mean) * factor).collect()
+    }
+}
+
+impl Metric for Diagonal {
+    fn diagonal(&self) -> &[f64] {
+        &self.diagonal
+    }
+
+    fn is_centred(&self) -> bool {
+        self.shares.is_some()
+    }
+
+    fn is_diagonal(&self) -> bool {
+        true
+    }
+
+    fn times(&self, vector: &[f64]) -> Vec<f64> {
+        self.centred(vector, &self.variances)
+    }
+}
+
+impl Hessian for Diagonal {
+    fn variances(&self) -> &[f64] {
+        &self.variances
+    }
+
+    fn derivative(&self, vector: &[f64], along: &[f64]) -> Vec<f64> {
+        let mut change = times(&self.times(vector), &self.centred(along, &self.skews));
+        if let Some(shares) = &self.shares {
+            let total = sum(&change);
+            add_scaled(&mut change, -total, shares);
+        }
+        change
+    }
+
+    fn row_moves(&self, change: &[f64]) -> Vec<f64> {
+        self.centred(change, &self.move_weights)
+    }
+
+    fn row_scores(&self, column: &[f64], residuals: &[f64]) -> Vec<f64> {
+        self.centred(column, residuals)
+    }
+}

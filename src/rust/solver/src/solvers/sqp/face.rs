@@ -1,0 +1,115 @@
+//! The face of the linearised constraints in which a descent moves, and the objective on it.
+
+use crate::numeric::kernels::{add_scaled, dot, norm_max};
+use crate::numeric::linalg::{add_columns, cross_columns};
+use crate::solvers::tableau::Moves;
+
+/// The direction in which the pin of one dual slot rises by 1, and no other pin moves.
+pub struct Edge {
+    pub slot: usize,
+    /// The level of that slot at which the objective is flat along the edge, and the range of its pin.
+    pub target: f64,
+    pub range: [f64; 2],
+    /// Of the objective.
+    pub slope: f64,
+    /// Of the primal levels, and of the predictors.
+    pub rates: Vec<f64>,
+    pub image: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Face {
+    pub edges: Vec<Edge>,
+    /// The Hessian of the objective in the coordinates of the edges: the reduced Hessian.
+    hessian: Vec<Vec<f64>>,
+}
+
+impl Face {
+    /// The curvature between the new edge and any is minus the product of `bend` with that one's image.
+    pub fn add(&mut self, edge: Edge, bend: &[f64]) {
+        self.edges.push(edge);
+        let images: Vec<&[f64]> = self.edges.iter().map(|edge| &edge.image[..]).collect();
+        let row: Vec<f64> = cross_columns(&images, bend).into_iter().map(|product| -product).collect();
+        self.hessian.iter_mut().zip(&row).for_each(|(earlier, &entry)| earlier.push(entry));
+        self.hessian.push(row);
+    }
+
+    pub fn remove(&mut self, at: usize) -> Edge {
+        self.hessian.remove(at);
+        self.hessian.iter_mut().for_each(|row| _ = row.remove(at));
+        self.edges.remove(at)
+    }
+
+    /// The edge that moves the level of a primal `slot` most.
+    pub fn steepest_at(&self, slot: usize) -> usize {
+        let rate = |at: usize| self.edges[at].rates[slot].abs();
+        (0..self.edges.len()).max_by(|&a, &b| rate(a).total_cmp(&rate(b))).expect("there is an edge")
+    }
+
+    /// Follows the pivot of the edge `at` with a primal `slot`: the others bend so as not to move that.
+    pub fn eliminate(&mut self, at: usize, slot: usize, [primal_move, dual_move]: Moves) {
+        let (mut row, corner) = (self.hessian[at].clone(), self.hessian[at][at]);
+        row.remove(at);
+        let closed = self.remove(at);
+        let factors: Vec<f64> =
+            self.edges.iter().map(|edge| -edge.rates[slot] / closed.rates[slot]).collect();
+        for (((edge, hessian), &factor), entry) in
+            self.edges.iter_mut().zip(&mut self.hessian).zip(&factors).zip(&row)
+        {
+            add_scaled(&mut edge.rates, factor, &closed.rates);
+            add_scaled(&mut edge.image, factor, &closed.image);
+            (edge.rates[slot], edge.slope) = (factor, edge.slope + factor * closed.slope);
+            add_scaled(hessian, factor, &row);
+            add_scaled(hessian, entry + factor * corner, &factors);
+            primal_move.into_iter().for_each(|(a, b)| edge.rates.swap(a, b));
+            if let Some((a, b)) = dual_move.filter(|&(a, b)| edge.slot == a || edge.slot == b) {
+                edge.slot = a + b - edge.slot;
+            }
+        }
+    }
+
+    /// Newton's mix of the edges and a length of 1; or, failing positive curvature, a way down that has
+    /// no end. `None` at a vertex. The thresholds are for an edge whose largest rate is 1.
+    pub fn downhill(&self, least_curvature: f64, least_slope: f64) -> Option<(Vec<f64>, f64)> {
+        let slopes: Vec<f64> = self.edges.iter().map(|edge| edge.slope).collect();
+        // Makes the edges conjugate one by one, which is Cholesky's method.
+        let mut conjugates: Vec<(Vec<f64>, f64)> = Vec::new();
+        let mut mix = vec![0.0; slopes.len()];
+        for (l, (edge, row)) in self.edges.iter().zip(&self.hessian).enumerate() {
+            let (mut own, mut curvature) = (vec![0.0; l + 1], row[l]);
+            own[l] = 1.0;
+            for (earlier, earlier_curvature) in &conjugates {
+                let overlap = dot(earlier, row);
+                add_scaled(&mut own, -overlap / earlier_curvature, earlier);
+                curvature -= overlap * overlap / earlier_curvature;
+            }
+            let (slope, size) = (dot(&own, &slopes), norm_max(&edge.rates).max(1.0));
+            let flat = least_curvature * size * size;
+            if curvature > flat {
+                add_scaled(&mut mix, -slope / curvature, &own);
+                conjugates.push((own, curvature));
+            } else if curvature < -flat || slope.abs() > least_slope * size {
+                mix.fill(0.0);
+                add_scaled(&mut mix, -1f64.copysign(slope), &own);
+                return Some((mix, f64::INFINITY));
+            }
+        }
+        mix.iter().any(|&entry| entry != 0.0).then_some((mix, 1.0))
+    }
+
+    /// The rates and the image of a `mix` of the edges.
+    pub fn direction(&self, mix: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let combine = |part: fn(&Edge) -> &[f64]| {
+            let terms: Vec<_> = self.edges.iter().map(part).zip(mix.iter().copied()).collect();
+            let mut sum = vec![0.0; terms[0].0.len()];
+            add_columns(&mut sum, &terms);
+            sum
+        };
+        (combine(|edge| &edge.rates), combine(|edge| &edge.image))
+    }
+
+    /// Follows a move of this `length` along a `mix`.
+    pub fn advance(&mut self, mix: &[f64], length: f64) {
+        self.edges.iter_mut().zip(&self.hessian).for_each(|(edge, row)| edge.slope += length * dot(row, mix));
+    }
+}
