@@ -6,6 +6,21 @@ hbic_price <- function(fit) {
   fit$hbic.constant * max(0, log(log(fit$nobs))) * log(max(2, fit$dim[2L]))
 }
 
+#' The first term of HBIC
+#'
+#' @param fit A fit.
+#' @param deviance A double vector.
+#' @noRd
+hbic_misfit <- function(fit, deviance) {
+  # Below this floor, differences in deviance are rounding error.
+  deviance <- pmax(deviance, 1e-14 * fit$nulldev, .Machine$double.xmin)
+  model_family(fit$family)$misfit(deviance, fit$nobs)
+}
+
+#' @param fit A fit.
+#' @noRd
+hbic_residual_df <- function(fit) fit$nobs - fit$df - fit$settings$intercept
+
 #' Search a path for its best HBIC
 #'
 #' @param fit A fit.
@@ -13,11 +28,9 @@ hbic_price <- function(fit) {
 #' @noRd
 hbic_search <- function(fit) {
   n <- fit$nobs
-  # Below this floor, differences in deviance are rounding error.
-  deviance <- pmax(fit$resdev, 1e-14 * fit$nulldev, .Machine$double.xmin)
-  misfit <- model_family(fit$family)$misfit(deviance, n)
+  misfit <- hbic_misfit(fit, fit$resdev)
   cost <- fit$df * hbic_price(fit)
-  residual_df <- n - fit$df - fit$settings$intercept
+  residual_df <- hbic_residual_df(fit)
   guarded <- ifelse(residual_df > 0, misfit + cost / residual_df, Inf)
   searched <- fit$df <= max(n / log(n), fit$df[which.min(guarded)])
   score <- ifelse(searched, misfit + cost / n, Inf)
@@ -30,8 +43,30 @@ hbic_search <- function(fit) {
 #' @noRd
 hbic_lambda <- function(fit) {
   best <- hbic_search(fit)$best
-  warn_grid_end(fit, best, "HBIC")
+  warn_grid_end(fit, best, "HBIC", hbic_end_advice(fit, best))
   fit$lambda[best]
+}
+
+#' What to do if HBIC chose the last lambda
+#'
+#' @param fit A fit.
+#' @param best A position in its path.
+#' @noRd
+hbic_end_advice <- function(fit, best) {
+  weights <- hbic_weights_doubt(fit, best)
+  if (!is.null(weights)) {
+    return(paste(".", weights))
+  }
+  paste(
+    c(look_beyond(deeper_path_advice(fit)), hbic_dispersion_doubt(fit, best)),
+    collapse = " "
+  )
+}
+
+#' @param advice A string.
+#' @noRd
+look_beyond <- function(advice) {
+  paste(", so a better one may lie beyond it.", advice)
 }
 
 #' Warn if a better lambda may lie beyond the grid
@@ -41,20 +76,22 @@ hbic_lambda <- function(fit) {
 #' @param fit A fit.
 #' @param best A position in its path.
 #' @param method A string: what made the choice.
+#' @param if_last A string that ends the warning, if the choice is the last.
 #' @noRd
-warn_grid_end <- function(fit, best, method) {
+warn_grid_end <- function(fit, best, method,
+                          if_last = look_beyond(deeper_path_advice(fit))) {
   lambda <- fit$lambda
   advice <- if (length(lambda) == 1L) {
     NULL
   } else if (best == 1L && !starts_empty(fit)) {
-    "Add larger values to `lambda`."
+    look_beyond("Add larger values to `lambda`.")
   } else if (best == length(lambda) && lambda[best] > 0) {
-    deeper_path_advice(fit)
+    if_last
   }
   if (!is.null(advice)) {
     caution(
       method, " chose lambda = ", format(lambda[best], digits = 4L), ", at ",
-      "the end of the grid, so a better one may lie beyond it. ", advice,
+      "the end of the grid", advice,
       class = "ppads_grid_end"
     )
   }

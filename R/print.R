@@ -3,6 +3,12 @@
 #' `print()` shows the path, or the choices of cross-validation. `summary()`
 #' shows one model: its selected variables and their coefficients.
 #'
+#' Both say when HBIC's choice is probably too small. With the l1 penalty and no
+#' refit, that is when a larger model of the path, with at most
+#' \eqn{n / \log n} variables, improves on the empty one at least twice as much
+#' by the corrected AIC, and the difference exceeds what HBIC charges for a
+#' variable. They also say when the scale of `weights` sways the choice.
+#'
 #' @param x,object A fit from [ppads()] or [cv.ppads()].
 #' @param s One lambda: a number, `"hbic"`, or, after cross-validation,
 #'   `"lambda.1se"` or `"lambda.min"`.
@@ -14,7 +20,8 @@
 #' @return `print()` returns `x` invisibly. `summary()` returns a list of class
 #'   `"summary.ppads"` with the `lambda`, the `intercept`, and `coefficients`, a
 #'   data frame of the selected variables, largest first: their `variable` name,
-#'   `estimate`, and `standardized` estimate.
+#'   `estimate`, and `standardized` estimate. Any doubt about HBIC's choice is
+#'   the string `note`.
 #' @examples
 #' fit <- ppads(mpg ~ ., mtcars)
 #' print(fit, rows = 5)
@@ -39,7 +46,10 @@ summary.ppads <- function(object, s = "hbic", ...) {
         variable = predictor_names(object, columns)[largest],
         estimate = estimate[largest], standardized = standardized[largest]
       ),
-      certificate = certificate_line(object)
+      certificate = certificate_line(object),
+      note = if (is.character(s)) {
+        hbic_doubt(object, match(models$lambda, object$lambda), models$refitted)
+      }
     ),
     class = "summary.ppads"
   )
@@ -72,6 +82,7 @@ print.summary.ppads <- function(x, digits = 4, ...) {
     if (!is.null(x$chosen.by)) paste(", chosen by", x$chosen.by), ": ",
     model_size(nrow(x$coefficients)), "."
   )
+  if (!is.null(x$note)) say(x$note)
   if (!is.null(x$error)) {
     say(
       x$error$name, ": ", number(x$error$mean), " (standard error ",
@@ -113,6 +124,8 @@ print.ppads <- function(x, digits = 4, rows = 10, ...) {
       "HBIC chooses lambda = ", significant(fit$lambda[best], digits), ": ",
       model_size(fit$df[best]), "."
     )
+    doubt <- hbic_doubt(fit, best, !is.null(fit$refit))
+    if (!is.null(doubt)) say(doubt)
   }
   say(certificate_line(fit))
   invisible(x)

@@ -33,11 +33,19 @@
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list of class
 \code{"summary.ppads"} with the \code{lambda}, the \code{intercept}, and \code{coefficients}, a
 data frame of the selected variables, largest first: their \code{variable} name,
-\code{estimate}, and \code{standardized} estimate.
+\code{estimate}, and \code{standardized} estimate. Any doubt about HBIC's choice is
+the string \code{note}.
 }
 \description{
 \code{print()} shows the path, or the choices of cross-validation. \code{summary()}
 shows one model: its selected variables and their coefficients.
+}
+\details{
+Both say when HBIC's choice is probably too small. With the l1 penalty and no
+refit, that is when a larger model of the path, with at most
+\eqn{n / \log n} variables, improves on the empty one at least twice as much
+by the corrected AIC, and the difference exceeds what HBIC charges for a
+variable. They also say when the scale of \code{weights} sways the choice.
 }
 \examples{
 fit <- ppads(mpg ~ ., mtcars)

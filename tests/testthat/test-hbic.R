@@ -40,6 +40,75 @@ test_that("on pure noise the empty model wins, and print says so", {
   expect_identical(nrow(model$coefficients), 0L)
   expect_match(printed(fit), "empty model")
   expect_match(printed(model), "empty model")
+  expect_null(model$note)
+})
+
+test_that("a choice that is plainly too small names the remedies", {
+  skip_if_not_installed("multtest")
+  golub <- new.env()
+  utils::data("golub", package = "multtest", envir = golub)
+  x <- t(golub$golub)
+  for (family in c("gaussian", "binomial")) {
+    fit <- ppads(x, golub$golub.cl, family = family)
+    expect_lte(nrow(summary(fit)$coefficients), 1)
+    for (text in c(printed(fit), printed(summary(fit)))) {
+      expect_match(text, "too small.*`cv.ppads.*`refit = +TRUE`")
+    }
+    expect_null(summary(fit, s = fit$lambda[1])$note)
+  }
+  refitted <- summary(ppads(x, golub$golub.cl, refit = TRUE))
+  expect_gt(nrow(refitted$coefficients), 1)
+  expect_null(refitted$note)
+})
+
+test_that("a sound choice is not doubted", {
+  for (seed in 1:5) {
+    d <- toy_data(100, 200, seed)
+    expect_null(summary(ppads(d$x, d$y))$note)
+  }
+  expect_null(any_grid_end(summary(ppads(mpg ~ ., mtcars)))$note)
+})
+
+test_that("an empty SCAD model points to cross-validation", {
+  d <- toy_data(100, 200)
+  fit <- ppads(d$x, withr::with_seed(2, rnorm(100)), "scad", dfmax = 10)
+  expect_match(summary(fit)$note, "many small effects")
+})
+
+test_that("the scale of the weights is blamed, and not the grid", {
+  d <- toy_data(200, 30)
+  chance <- plogis(d$x[, 1] - d$x[, 2])
+  y <- withr::with_seed(3, rbinom(200, 1, chance))
+  fit <- function(y, weight) {
+    ppads(
+      d$x, y,
+      family = "binomial", weights = rep(weight, 200), lambda.min.ratio = 0.1
+    )
+  }
+  advice <- function(fit) {
+    conditionMessage(expect_warning(coef(fit, "hbic"), "end of the grid"))
+  }
+  large <- fit(y, 1000)
+  expect_match(advice(large), "average 1000, so it favours large models")
+  expect_false(grepl("beyond|lambda.min.ratio", advice(large)))
+  expect_match(summary(fit(y, 1 / 200))$note, "favours +small")
+  expect_null(summary(fit(y, 1))$note)
+  expect_null(summary(ppads(d$x, d$y, weights = rep(1000, 200)))$note)
+
+  # True numbers of trials do call for a longer grid.
+  shares <- withr::with_seed(3, rbinom(200, 20, plogis(d$x[, 1] / 2))) / 20
+  trials <- ppads(
+    d$x, shares,
+    family = "binomial", weights = rep(20, 200), lambda.min.ratio = 0.3
+  )
+  expect_match(advice(trials), "Lower `lambda.min.ratio`.$")
+})
+
+test_that("counts that vary too much are named at the end of the grid", {
+  d <- toy_data(100, 30)
+  y <- withr::with_seed(1, rnbinom(100, mu = 200, size = 1))
+  fit <- ppads(d$x, y, family = "poisson", lambda.min.ratio = 0.1)
+  expect_warning(coef(fit, "hbic"), "vary more than the family allows")
 })
 
 test_that("a choice at either end of the grid warns", {
