@@ -17,6 +17,17 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
   }
   if (is.environment(data)) environment(formula) <- data
   columns <- with_true_values(data_columns(data, "data"))
+  with_separator_hint(
+    coded_model(formula, columns, na_action, intercept, family, by_row),
+    columns, "data"
+  )
+}
+
+#' @param columns A named list: the columns of the data.
+#' @inheritParams model_data
+#' @noRd
+coded_model <- function(formula, columns, na_action, intercept, family,
+                        by_row) {
   coding <- read_formula(formula, columns, intercept)
   frame <- fitting_frame(coding, columns, by_row, na_action)
   variables <- frame$variables

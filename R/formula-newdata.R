@@ -20,7 +20,9 @@ recoded_newx <- function(coding, newx) {
   if (is.atomic(newx) && is.null(dim(newx))) newx <- as.list(newx)
   columns <- with_true_values(data_columns(newx, "newx"))
   match_names(variables_elsewhere(coding, columns), names(columns), "newx")
-  variables <- recoded_variables(coding, columns, "newx")
+  variables <- with_separator_hint(
+    recoded_variables(coding, columns, "newx"), columns, "newx"
+  )
   n <- NROW(if (length(dim(newx)) == 2L) newx else variables[[1L]])
   check_rows(variables, n)
   argument <- coding$offset
@@ -42,7 +44,9 @@ recoded_newx <- function(coding, newx) {
 #' @noRd
 recoded_data <- function(coding, data) {
   columns <- with_true_values(data_columns(data, "data"))
-  response <- formula_response(coding$formula, columns)
+  response <- with_separator_hint(
+    formula_response(coding$formula, columns), columns, "data"
+  )
   if (NROW(response[[1L]]) != coding$n) refuse_other_data("number of rows")
   variables <- check_rows(recoded_variables(coding, columns, "data"), coding$n)
   # The rows that the fit left out may hold levels that it never saw.

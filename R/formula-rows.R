@@ -18,7 +18,9 @@ row_arguments <- function(names, data, frame = parent.frame()) {
       env = rlang::quo_get_env(quosure)
     )
   })
-  values <- Map(evaluate_argument, written, names, list(columns))
+  values <- with_separator_hint(
+    Map(evaluate_argument, written, names, list(columns)), columns, "data"
+  )
   if (is.character(values$subset) && !is.null(rownames(data))) {
     values$subset <- match(values$subset, rownames(data))
   }
