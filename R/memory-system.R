@@ -44,30 +44,40 @@ memory_system <- function(root = "") {
   }
   groups <- lapply(cgroup_versions, function(version) {
     lapply(cgroup_folders(version, root), function(folder) {
+      limits <- mapply(
+        labelled_numbers, file.path(folder, names(version$limits)),
+        version$limits
+      )
       list(
-        limit = labelled_numbers(file.path(folder, version$limit), ""),
+        limit = min(limits, Inf, na.rm = TRUE),
         stat = file.path(folder, "memory.stat"), held = version$held
       )
     })
   })
-  is_tight <- function(group) isTRUE(group$limit < total)
+  is_tight <- function(group) group$limit < total
   list(total = total, groups = Filter(is_tight, do.call(c, groups)))
 }
 
 #' How each version of control groups shows itself
 #'
 #' `member` and `mount` match its lines in /proc/self/cgroup and mountinfo.
+#' `limits` names the files that hold a limit, and gives its label in each. The
+#' hierarchical one covers ancestors that a container cannot see, and past
+#' `memory.high` the kernel all but stops a process.
 #' `held` leaves out cached files, which the kernel gives up when it must.
 #' @noRd
 cgroup_versions <- list(
   list(
     member = "^[0-9]+:([^:]*,)?memory(,[^:]*)?:",
     mount = " - cgroup .*[ ,]memory(,|$)",
-    limit = "memory.limit_in_bytes", held = c("total_rss ", "total_shmem ")
+    limits = c(
+      memory.limit_in_bytes = "", memory.stat = "hierarchical_memory_limit "
+    ),
+    held = c("total_rss ", "total_shmem ")
   ),
   list(
     member = "^0::", mount = " - cgroup2 ",
-    limit = "memory.max", held = c("anon ", "shmem ")
+    limits = c(memory.max = "", memory.high = ""), held = c("anon ", "shmem ")
   )
 )
 
@@ -89,12 +99,25 @@ cgroup_folders <- function(version, root) {
   unlist(lapply(matching("/proc/self/mountinfo", version$mount), function(at) {
     fields <- pieces(at, " ")
     # A container may mount only its own part of the hierarchy.
-    top <- pieces(fields[4L], "/")
+    top <- pieces(unescaped(fields[4L]), "/")
     if (identical(group[seq_along(top)], top)) {
-      mount <- paste0(root, fields[5L])
+      mount <- paste0(root, unescaped(fields[5L]))
       Reduce(file.path, group[-seq_along(top)], mount, accumulate = TRUE)
     }
   }))
+}
+
+#' A path from mountinfo, which writes four characters as octal escapes
+#'
+#' @param field A string.
+#' @noRd
+unescaped <- function(field) {
+  # The backslash comes last, so that it starts no further escape.
+  for (character in c(" ", "\t", "\n", "\\")) {
+    escape <- sprintf("\\%03o", utf8ToInt(character))
+    field <- gsub(escape, character, field, fixed = TRUE, useBytes = TRUE)
+  }
+  field
 }
 
 #' The number that follows each label at the start of a line, or `NA`

@@ -57,6 +57,50 @@ test_that("the older control groups count, on a host and in a container", {
   expect_identical(room("/docker/b2", "cg/memory"), 64e6 * 1024)
 })
 
+test_that("the limit of an ancestor that is out of sight counts", {
+  room <- function(inherited) {
+    room_in(fake_system(
+      "proc/self/cgroup" = "4:memory:/ecs/task/a1",
+      "proc/self/mountinfo" =
+        "36 32 0:33 /ecs/task/a1 /cg rw - cgroup cgroup rw,memory",
+      "cg/memory.limit_in_bytes" = "9223372036854771712",
+      "cg/memory.stat" = c(
+        "hierarchical_memsw_limit 1000", "total_rss 500000000",
+        paste("hierarchical_memory_limit", inherited)
+      )
+    ))
+  }
+  expect_identical(room("2000000000"), 1.5e9)
+  expect_identical(room("9223372036854771712"), 64e6 * 1024)
+})
+
+test_that("the lower of memory.high and memory.max counts", {
+  room <- function(high, max) {
+    room_in(fake_system(
+      "proc/self/cgroup" = "0::/",
+      "proc/self/mountinfo" = "30 22 0:26 / /cg rw - cgroup2 cgroup2 rw",
+      "cg/memory.high" = high, "cg/memory.max" = max
+    ))
+  }
+  expect_identical(room("2000000000", "max"), 2e9)
+  expect_identical(room("2000000000", "3000000000"), 2e9)
+  expect_identical(room("4000000000", "3000000000"), 3e9)
+  expect_identical(room("max", "max"), 64e6 * 1024)
+})
+
+test_that("the escapes of mountinfo are read", {
+  # systemd writes a dash as \x2d, and mountinfo escapes that backslash.
+  root <- fake_system(
+    "proc/self/cgroup" = "0::/a\\x2db\\040.scope/my job",
+    "proc/self/mountinfo" = paste(
+      "30 22 0:26 /a\\134x2db\\134040.scope /all\\040my\\040groups rw",
+      "- cgroup2 cgroup2 rw"
+    ),
+    "all my groups/my job/memory.max" = "2000000000"
+  )
+  expect_identical(room_in(root), 2e9)
+})
+
 test_that("a process limit counts less what is in use", {
   room <- function(space, data) {
     address_room(fake_system(
