@@ -13,9 +13,10 @@ cd "$(dirname "$0")/.."
 find_rust
 echo "using $(cargo --version)"
 echo "using $("${RUSTC:-rustc}" --version)"
+target=${1:-}
+[ -z "$target" ] || need_rust_target "$target"
 
 cd src/rust
-target=${1:-}
 set -- --release --locked --lib ${target:+--target "$target"}
 built=${CARGO_TARGET_DIR:-target}
 

@@ -50,3 +50,18 @@ To get it:
 EOF
   return 1
 }
+
+# Fails, and says what to do, unless rustc has the standard library of target $1.
+# On Windows rustup's default toolchain has only MSVC's, which R cannot link.
+need_rust_target() {
+  rust_libraries=$("${RUSTC:-rustc}" --print target-libdir --target "$1" | tr -d '\r' | tr '\\' /)
+  for rust_library in "$rust_libraries"/libstd-*.rlib; do
+    [ -f "$rust_library" ] && return
+  done
+  cat >&2 <<EOF
+ppads needs Rust's standard library for $1, which this toolchain lacks.
+To get it:
+  rustup target add $1
+EOF
+  return 1
+}
