@@ -22,13 +22,31 @@
 #' variables, where \eqn{f} is the share of the subsamples that join the pair.
 #' It takes the last lambda before the instability passes `instability`. Most
 #' pairs of a large graph are never joined, so lower that limit as \eqn{p}
-#' grows.
+#' grows. The huge package measures \eqn{4 f (1 - f)}, so its default
+#' `stars.thresh` of 0.1 is about our default of 0.05.
 #'
 #' Folds and subsamples follow [set.seed()], and each is standardised on its
 #' own rows. A column that is constant on those rows gets no edges there. A
 #' lambda that is infeasible for any of them has the measure `NA`, and is not
 #' chosen. There is a warning, of class `"ppads_grid_end"`, if the choice is the
-#' last lambda that could be measured.
+#' last lambda that could be measured and a better one may lie beyond it.
+#'
+#' @section The default grid:
+#' Unless you give `lambda` or `lambda.min.ratio`, the grid starts with the
+#' `nlambda` values of [ppads_clime()] and goes on, a few lambdas at a time,
+#' until the choice is clear, or the next lambdas are infeasible or too small to
+#' be certified.
+#'
+#' Cross-validation goes on until the loss has levelled off, or is rising well
+#' past its minimum. Among strongly correlated variables the loss can rise a
+#' long way before it falls, so a rise counts only if the loss on the training
+#' rows has fallen meanwhile, and, with up to 100 variables, if lambda 0 does no
+#' better than the minimum. If the path ends within such a rise, a warning says
+#' so. StARS goes on until the instability passes its limit or the graph is
+#' complete.
+#'
+#' Small lambdas take the longest, and with hundreds of variables they can take
+#' minutes. Give `lambda.min.ratio` to fix the end of the grid.
 #'
 #' @inheritParams ppads_clime
 #' @param ... Arguments for [ppads_clime()], such as `lambda` or `perturb`.
@@ -97,15 +115,18 @@ cv.ppads_clime <- function(x, ..., # nolint: object_name_linter.
     ppads_clime(x, ..., control = control),
     classes = "ppads_not_converged"
   )
-  cv <- if (measure == "stars") {
-    choose_by_stability(fit, x, subsamples, limit, control)
+  tuner <- if (measure == "stars") {
+    stability_tuner(n, subsamples, limit)
   } else {
-    choose_by_loss(fit, x, foldid, measure, control)
+    loss_tuner(x, foldid, measure)
   }
+  scored <- score_grid(fit, x, tuner, control)
+  fit <- scored$fit
+  cv <- tuner$choose(fit, scored$scores)
   call <- clime_call(match.call(), "cv.ppads_clime")
   fit$call <- call[!names(call) %in% unlist(measure_arguments)]
   fit$call[[1L]] <- as.name("ppads_clime")
-  warn_last_measured(cv$cvm, cv$index[[1L]], fit)
+  warn_clime_choice(cv, scored, tuner)
   structure(
     c(
       fit[c("lambda", "edges")], cv,
@@ -136,170 +157,45 @@ check_measure_arguments <- function(measure, given) {
   }
 }
 
-# Each loss takes a fold's entries with their `scale`, the centred held-out
-# rows `z` divided by the `units` that the loss is measured in, and those units.
-clime_losses <- list(
-  likelihood = list(
-    name = "Likelihood loss",
-    loss = function(entries, scale, z, units) {
-      log_det <- log_determinant(entries, scale)
-      if (is.na(log_det)) {
-        return(Inf)
-      }
-      image <- as.matrix(z %*% symmetric_matrix(entries, scale / units))
-      sum(z * image) / nrow(z) - log_det
-    }
-  ),
-  trace = list(
-    name = "Trace loss",
-    loss = function(entries, scale, z, units) {
-      omega <- symmetric_matrix(entries, scale / units)
-      sum(as.matrix(z %*% omega)^2) / (2 * nrow(z)) - sum(Matrix::diag(omega))
-    }
-  )
-)
-
-#' Solve a fit's lambdas on resamples, one resample in memory at a time
-#'
-#' @param fit A `"ppads_clime"`.
-#' @param x A design.
-#' @param samples A list of logical vectors that mark the rows of each.
-#' @param control A list from `ppads_control()`.
-#' @param summarise A function of a path from `solve_clime()` and its rows,
-#'   which returns a vector or list with an element for each lambda of the path.
-#' @return A list of those, cut to the lambdas that are feasible for all.
-#' @noRd
-over_resamples <- function(fit, x, samples, control, summarise) {
-  input <- list(x = x, names = names(fit$scale), p = length(fit$scale))
-  settings <- fit$settings
-  settings$lambda <- fit$lambda
-  certified <- c("converged", "gap", "infeasibility")
-  certificates <- list(fit[certified])
-  summaries <- vector("list", length(samples))
-  for (k in seq_along(samples)) {
-    path <- solve_clime(input, settings, control, samples[[k]])
-    if (length(path$lambda) == 0L) {
-      refuse(
-        "No value of `lambda` is feasible on every resample, since each has ",
-        "fewer rows. Use larger lambdas, or a positive `perturb`."
-      )
-    }
-    # What is infeasible here cannot be chosen, so the others need not try it.
-    settings$lambda <- path$lambda
-    certificates[[k + 1L]] <- path[certified]
-    summaries[[k]] <- summarise(path, samples[[k]])
-  }
-  warn_unconverged(certificates, clime_advice)
-  lapply(summaries, `[`, seq_along(settings$lambda))
-}
-
-#' @param foldid An integer vector.
-#' @param measure A name in `clime_losses`.
-#' @inheritParams over_resamples
-#' @noRd
-choose_by_loss <- function(fit, x, foldid, measure, control) {
-  units <- unname(fit$scale)
-  held_out_loss <- function(path, training) {
-    z <- design_columns(x, seq_along(units), which(!training))
-    z <- t(z) - path$centre
-    # A column that is constant in training has its spread in the other rows.
-    spread <- sqrt(rowSums(z[path$constant, , drop = FALSE]^2) / fit$nobs)
-    scale <- replace(path$scale, path$constant, spread)
-    z <- t(z / units)
-    vapply(path$beta, function(beta) {
-      clime_losses[[measure]]$loss(smaller_of_pairs(beta), scale, z, units)
-    }, 1)
-  }
-  training <- lapply(seq_len(max(foldid)), `!=`, foldid)
-  losses <- over_resamples(fit, x, training, control, held_out_loss)
-  losses <- do.call(cbind, lapply(losses, `[`, seq_along(fit$lambda)))
-  if (measure == "likelihood") {
-    losses[!fit$positive.definite & !is.na(losses)] <- Inf
-  }
-  share <- tabulate(foldid) / length(foldid)
-  cvm <- drop(losses %*% share)
-  if (!any(is.finite(cvm))) {
-    refuse(
-      "At no lambda is the estimate positive definite in every fold, so the ",
-      "likelihood cannot choose. Use larger lambdas, or ",
-      "`type.measure = \"trace\"`."
-    )
-  }
-  cvsd <- sqrt(drop((losses - cvm)^2 %*% share) / (length(share) - 1L))
-  cvsd[!is.finite(cvm)] <- NA
-  best <- which.min(cvm)
-  index <- c(min = best, "1se" = which(cvm <= cvm[best] + cvsd[best])[1L])
-  list(
-    cvm = cvm, cvsd = cvsd, cvlo = cvm - cvsd, cvup = cvm + cvsd,
-    lambda.min = fit$lambda[best], lambda.1se = fit$lambda[index[["1se"]]],
-    index = index,
-    name = stats::setNames(clime_losses[[measure]]$name, measure),
-    foldid = foldid
-  )
-}
-
-#' StARS
-#'
-#' @param count A count: the number of subsamples.
-#' @param limit A number: the most instability.
-#' @inheritParams over_resamples
-#' @noRd
-choose_by_stability <- function(fit, x, count, limit, control) {
-  n <- fit$nobs
-  p <- as.double(length(fit$scale))
-  size <- floor(min(10 * sqrt(n), 0.8 * n))
-  check_memory(4 * n * count, "the subsamples")
-  samples <- lapply(seq_len(count), function(k) {
-    replace(logical(n), sample.int(n, size), TRUE)
-  })
-  pairs <- over_resamples(fit, x, samples, control, function(path, rows) {
-    lapply(lapply(path$beta, smaller_of_pairs), function(entries) {
-      (entries$j * p + entries$i)[entries$i != entries$j]
-    })
-  })
-  instability <- vapply(seq_along(pairs[[1L]]), function(step) {
-    joined <- unlist(lapply(pairs, `[[`, step))
-    share <- tabulate(match(joined, unique(joined))) / count
-    sum(2 * share * (1 - share)) / choose(p, 2)
-  }, 1)
-  # A nearly full graph is stable again, and must not be chosen for that.
-  best <- sum(cummax(instability) <= limit)
-  if (best == 0L) {
-    caution(
-      "The instability is above ", limit, " from the first lambda on, which ",
-      "is taken. Raise `instability`, or give `lambda` larger values.",
-      class = "ppads_grid_end"
-    )
-    best <- 1L
-  }
-  list(
-    cvm = instability[seq_along(fit$lambda)], lambda.stars = fit$lambda[best],
-    index = c(stars = best), name = c(stars = "Instability"),
-    subsamples = count, instability = limit
-  )
-}
-
 #' Warn if a better lambda may lie below the last that could be measured
 #'
-#' @param measured A double vector with a value, or `NA`, for each lambda.
-#' @param best A position in it.
-#' @param fit A `"ppads_clime"`.
+#' @param cv A list from a tuner's `choose`.
+#' @param scored A list from `score_grid()`.
+#' @param tuner A tuner.
 #' @noRd
-warn_last_measured <- function(measured, best, fit) {
-  count <- length(measured)
-  if (count == 1L || !is.na(measured[best + 1L]) || fit$lambda[best] == 0) {
+warn_clime_choice <- function(cv, scored, tuner) {
+  fit <- scored$fit
+  best <- cv$index[[1L]]
+  if (scored$end == "settled" || length(cv$cvm) == 1L) {
     return(invisible())
   }
-  advice <- if (best < count || !is.na(fit$lambda.infeasible)) {
+  if (is.na(cv$cvm[best + 1L]) && fit$lambda[best] > 0) {
+    caution(
+      "The choice, lambda = ", signif(fit$lambda[best], 4L), ", is the last ",
+      "that was measured, so a better one may lie beyond it. ",
+      deeper_clime_advice(scored),
+      class = "ppads_grid_end"
+    )
+  } else if (scored$end != "given" && tuner$is_spoilt(fit, scored$scores)) {
+    caution(
+      "The empty graph is chosen, but the variables may be too strongly ",
+      "correlated for the lambdas that can be solved. Give `perturb` a ",
+      "positive value, such as 0.1.",
+      class = "ppads_grid_end"
+    )
+  }
+}
+
+#' @inheritParams warn_clime_choice
+#' @noRd
+deeper_clime_advice <- function(scored) {
+  if (scored$end == "uncertified") {
+    "Smaller ones cannot be certified without a positive `perturb`."
+  } else if (anyNA(scored$scores) || !is.na(scored$fit$lambda.infeasible)) {
     "The next is infeasible; a positive `perturb` lets the path go on."
-  } else if (is.null(fit$settings$lambda)) {
+  } else if (is.null(scored$fit$settings$lambda)) {
     "Lower `lambda.min.ratio`."
   } else {
     "Give `lambda` smaller values."
   }
-  caution(
-    "The choice, lambda = ", signif(fit$lambda[best], 4L), ", is the last ",
-    "that was measured, so a better one may lie beyond it. ", advice,
-    class = "ppads_grid_end"
-  )
 }

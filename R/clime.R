@@ -40,7 +40,8 @@
 #'   as a share of its start. By default the grid ends at
 #'   \eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
 #'   rows, and at most at half its start. With `covariance`, where \eqn{n} is
-#'   unknown, the default is 0.25.
+#'   unknown, the default is 0.25. [cv.ppads_clime()] carries the default grid
+#'   further if it needs to.
 #' @param control A list from [ppads_control()], of which `tol`, `maxit`,
 #'   `threads` and `progress` apply.
 #' @return A list of class `"ppads_clime"`:

@@ -71,14 +71,34 @@ fewer. The instability is the mean of \eqn{2 f (1 - f)} over all pairs of
 variables, where \eqn{f} is the share of the subsamples that join the pair.
 It takes the last lambda before the instability passes \code{instability}. Most
 pairs of a large graph are never joined, so lower that limit as \eqn{p}
-grows.
+grows. The huge package measures \eqn{4 f (1 - f)}, so its default
+\code{stars.thresh} of 0.1 is about our default of 0.05.
 
 Folds and subsamples follow \code{\link[=set.seed]{set.seed()}}, and each is standardised on its
 own rows. A column that is constant on those rows gets no edges there. A
 lambda that is infeasible for any of them has the measure \code{NA}, and is not
 chosen. There is a warning, of class \code{"ppads_grid_end"}, if the choice is the
-last lambda that could be measured.
+last lambda that could be measured and a better one may lie beyond it.
 }
+\section{The default grid}{
+
+Unless you give \code{lambda} or \code{lambda.min.ratio}, the grid starts with the
+\code{nlambda} values of \code{\link[=ppads_clime]{ppads_clime()}} and goes on, a few lambdas at a time,
+until the choice is clear, or the next lambdas are infeasible or too small to
+be certified.
+
+Cross-validation goes on until the loss has levelled off, or is rising well
+past its minimum. Among strongly correlated variables the loss can rise a
+long way before it falls, so a rise counts only if the loss on the training
+rows has fallen meanwhile, and, with up to 100 variables, if lambda 0 does no
+better than the minimum. If the path ends within such a rise, a warning says
+so. StARS goes on until the instability passes its limit or the graph is
+complete.
+
+Small lambdas take the longest, and with hundreds of variables they can take
+minutes. Give \code{lambda.min.ratio} to fix the end of the grid.
+}
+
 \examples{
 # A chain: each variable depends on the one before it
 set.seed(1)

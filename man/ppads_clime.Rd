@@ -42,7 +42,8 @@ singular or indefinite, as one made from rank correlations can be.}
 as a share of its start. By default the grid ends at
 \eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
 rows, and at most at half its start. With \code{covariance}, where \eqn{n} is
-unknown, the default is 0.25.}
+unknown, the default is 0.25. \code{\link[=cv.ppads_clime]{cv.ppads_clime()}} carries the default grid
+further if it needs to.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}, of which \code{tol}, \code{maxit},
 \code{threads} and \code{progress} apply.}
