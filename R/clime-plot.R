@@ -19,6 +19,9 @@
 #' @param s The lambda of the graph, as in [coef.ppads_clime()].
 #' @param label `TRUE` or `FALSE`: whether to name the variables in the graph.
 #'   By default they are named if at most 60 are drawn.
+#' @param groups A factor or vector with the group of each variable, or `NULL`.
+#'   The graph colours the variables by group, and has a legend. `col` then
+#'   gives a colour for each group, in the order of the levels.
 #' @return `x`, invisibly.
 #' @examples
 #' fit <- ppads_clime(mtcars)
@@ -26,11 +29,12 @@
 #' plot(fit, s = 0.25)
 #' @export
 plot.ppads_clime <- function(x, type = c("edges", "graph"), ..., s = NULL,
-                             label = NULL) {
+                             label = NULL, groups = NULL) {
   if (missing(type) && (!is.null(s) || length(x$lambda) == 1L)) type <- "graph"
   if (check_choice(type, "type", c("edges", "graph")) == "graph") {
     if (!is.null(label)) label <- check_flag(label, "label")
-    plot_graph(x, edges_at(x, one_lambda(x, s)), label, list(...))
+    groups <- check_groups(groups, length(x$scale))
+    plot_graph(x, edges_at(x, one_lambda(x, s)), label, groups, list(...))
   } else {
     plot_edge_counts(x, list(...))
   }
@@ -40,13 +44,14 @@ plot.ppads_clime <- function(x, type = c("edges", "graph"), ..., s = NULL,
 #' @rdname plot.ppads_clime
 #' @export
 plot.cv.ppads_clime <- function(x, type = c("cv", "edges", "graph"), ...,
-                                s = NULL, label = NULL) {
+                                s = NULL, label = NULL, groups = NULL) {
   if (missing(type) && !is.null(s)) type <- "graph"
   type <- check_choice(type, "type", c("cv", "edges", "graph"))
   if (type == "cv") {
     plot_clime_measure(x, list(...))
   } else {
-    plot(x$fit, type, ..., s = tuned_lambda(x, s), label = label)
+    s <- tuned_lambda(x, s)
+    plot(x$fit, type, ..., s = s, label = label, groups = groups)
   }
   if (type != "graph") {
     at <- lambda_axis(x$lambda)$at[x$index]
@@ -61,7 +66,7 @@ plot.cv.ppads_clime <- function(x, type = c("cv", "edges", "graph"), ...,
 plot_clime_measure <- function(cv, parameters) {
   axis <- lambda_axis(cv$lambda)
   covered <- c(cv$cvm, cv$cvlo, cv$cvup, cv$instability)
-  style <- open_plot(axis, covered, cv$name, cv$edges, parameters)
+  style <- open_plot(axis, covered, cv$name, cv$edges, parameters, "Edges")
   if (is.null(cv$foldid)) {
     graphics::abline(h = cv$instability, col = "grey70")
   } else {
@@ -78,7 +83,8 @@ plot_edge_counts <- function(fit, parameters) {
   definite <- fit$positive.definite
   draw(graphics::plot.default, list(
     axis$at, fit$edges,
-    xlim = axis$limits, xlab = axis$title, ylab = "Edges", type = "o",
+    xlim = axis$limits, ylim = with_headroom(fit$edges),
+    xlab = axis$title, ylab = "Edges", type = "o",
     pch = 21, col = accent, bg = ifelse(definite, accent, "white")
   ), parameters)
   if (!all(definite)) {
@@ -91,15 +97,19 @@ plot_edge_counts <- function(fit, parameters) {
 
 #' @param edges A data frame from `edges_at()`.
 #' @param label `NULL` or a flag.
+#' @param groups `NULL`, or a factor with a value for each variable.
 #' @inheritParams plot_edge_counts
 #' @noRd
-plot_graph <- function(fit, edges, label, parameters) {
+plot_graph <- function(fit, edges, label, groups, parameters) {
   p <- length(fit$scale)
   nodes <- sort(unique(c(edges$from, edges$to)))
   from <- match(edges$from, nodes)
   to <- match(edges$to, nodes)
   at <- graph_layout(from, to, length(nodes))
-  old <- graphics::par(mar = c(2, 1, if (is.null(parameters$main)) 1 else 3, 1))
+  key <- group_key(groups, parameters[["col"]])
+  if (length(key)) parameters[["col"]] <- key[as.integer(groups)]
+  top <- if (is.null(parameters$main)) 1 else 3
+  old <- graphics::par(mar = c(3, 1, top, 1 + key_lines(key)))
   on.exit(graphics::par(old))
   is_style <- names(parameters) %in% c("col", "pch", "cex")
   draw(graphics::plot.default, list(
@@ -107,19 +117,20 @@ plot_graph <- function(fit, edges, label, parameters) {
     xlim = c(0, 1), ylim = c(0, 1.02), axes = FALSE, xlab = "", ylab = ""
   ), parameters[!is_style])
   caption <- graph_caption(nrow(edges), p - length(nodes))
-  graphics::title(xlab = caption, line = 0.5)
+  graphics::title(xlab = caption, line = 1.6)
   if (length(nodes) == 0L) {
     return(invisible())
   }
   strength <- pmin(abs(edges$partial.cor), 1)
   strength <- strength / max(strength, 1e-8, na.rm = TRUE)
   strength[is.na(strength)] <- 0
-  hue <- ifelse(edges$estimate < 0, "#2166AC", accent)
+  hue <- edge_colours[1L + (edges$estimate > 0)]
   opacity <- sprintf("%02X", round(100 + 155 * strength))
   graphics::segments(
     at[from, 1L], at[from, 2L], at[to, 1L], at[to, 2L],
     col = paste0(hue, opacity), lwd = 0.6 + 3 * strength
   )
+  draw_graph_legends(key)
   small <- length(nodes) <= 60L
   draw(
     graphics::points,
@@ -128,7 +139,78 @@ plot_graph <- function(fit, edges, label, parameters) {
   )
   if (if (is.null(label)) small else label) {
     labels <- shortened(variable_names(fit)[nodes], 20L, 8L)
-    graphics::text(at, labels = labels, pos = 3L, cex = 0.75, xpd = NA)
+    size <- if (small) 0.75 else 0.6
+    graphics::text(
+      at,
+      labels = labels, pos = label_sides(at, labels, size), offset = 0.4,
+      cex = size, xpd = NA
+    )
+  }
+}
+
+edge_colours <- c(
+  "Positive partial correlation" = "#2166AC",
+  "Negative partial correlation" = "#B2182B"
+)
+
+#' @param groups Any object.
+#' @param p A count: the number of variables.
+#' @noRd
+check_groups <- function(groups, p) {
+  if (is.null(groups)) {
+    return(NULL)
+  }
+  if (!is.atomic(groups) || length(groups) != p || anyNA(groups)) {
+    refuse(
+      "`groups` must have a value for each of the ", p, " variables, and none ",
+      "missing, but is ", described(groups), "."
+    )
+  }
+  as.factor(groups)
+}
+
+#' The colour of each group, named for the legend, or `NULL`
+#'
+#' @param col The user's colours, or `NULL`.
+#' @inheritParams plot_graph
+#' @noRd
+group_key <- function(groups, col) {
+  if (is.null(groups)) {
+    return(NULL)
+  }
+  count <- nlevels(groups)
+  if (is.null(col)) col <- grDevices::hcl.colors(count, "Dark 3")
+  stats::setNames(rep_len(col, count), shortened(levels(groups), 20L, 8L))
+}
+
+#' The lines of margin that the legend of the groups needs
+#'
+#' @param key A vector from `group_key()`.
+#' @noRd
+key_lines <- function(key) {
+  if (is.null(key)) {
+    return(0)
+  }
+  inches <- max(graphics::strwidth(names(key), "inches", cex = 0.8))
+  1.5 + inches / graphics::par("csi")
+}
+
+#' Explain the edges below the graph, and the groups on its right
+#'
+#' @inheritParams key_lines
+#' @noRd
+draw_graph_legends <- function(key) {
+  corners <- graphics::par("usr")
+  graphics::legend(
+    0.5, corners[3L], names(edge_colours),
+    col = edge_colours, lwd = 2, horiz = TRUE, xjust = 0.5,
+    bty = "n", cex = 0.8, xpd = NA
+  )
+  if (length(key)) {
+    graphics::legend(
+      corners[2L], corners[4L], names(key),
+      col = key, pch = 19, bty = "n", cex = 0.8, xpd = NA
+    )
   }
 }
 

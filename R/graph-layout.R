@@ -116,3 +116,37 @@ majorised <- function(at, wanted) {
   }
   at
 }
+
+#' For each node, the side on which its name covers the fewest others
+#'
+#' @param at A double matrix of positions in the open plot.
+#' @param labels A character vector.
+#' @param size A number: their `cex`.
+#' @return An integer vector for the `pos` of `text()`.
+#' @noRd
+label_sides <- function(at, labels, size) {
+  count <- length(labels)
+  mark <- 0.4 * graphics::par("csi") * graphics::xyinch()
+  half <- cbind(
+    graphics::strwidth(labels, cex = size), graphics::strheight("M", cex = size)
+  ) / 2
+  # The boxes that are taken: first the nodes, and then each name once placed.
+  centres <- rbind(at, at)
+  halves <- rbind(matrix(mark / 2, count, 2L, byrow = TRUE), 0 * half)
+  directions <- rbind(c(0, -1), c(-1, 0), c(0, 1), c(1, 0))
+  preferred <- c(3L, 4L, 1L, 2L)
+  sides <- integer(count)
+  for (node in rep(seq_len(count), 2L)) {
+    halves[count + node, ] <- 0
+    places <- at[node, ] + t(directions) * (mark + half[node, ])
+    covered <- apply(places[, preferred], 2L, function(place) {
+      reach <- t(halves) + half[node, ] - abs(t(centres) - place)
+      shared <- pmax(pmin(reach, 2 * t(halves)), 0)
+      sum(shared[1L, ] * shared[2L, ])
+    })
+    sides[node] <- preferred[which.min(covered)]
+    centres[count + node, ] <- places[, sides[node]]
+    halves[count + node, ] <- half[node, ]
+  }
+  sides
+}

@@ -23,7 +23,11 @@ plot_paths <- function(fit, xvar, label, s, parameters) {
   style <- open_plot(
     axis, c(0, models$beta[, drawn]), "Coefficient", fit$df, parameters
   )
-  graphics::abline(h = 0, col = "grey85")
+  # The line of zero stops short of the names.
+  graphics::segments(
+    graphics::grconvertX(0, "npc"), 0, axis$at[max(drawn)], 0,
+    col = "grey85"
+  )
   if (nrow(sizes) == 0L) {
     graphics::legend("top", legend = "No variable is selected", bty = "n")
     return(invisible())
@@ -35,7 +39,7 @@ plot_paths <- function(fit, xvar, label, s, parameters) {
     axis$at, t(models$beta[layers, , drop = FALSE]),
     type = if (length(drawn) > 1L) "l" else "p", lty = 1, lwd = 1.5, pch = 20
   ), style)
-  if (length(drawn) > 1L) mark_choices(axis$at[chosen], "chosen", TRUE)
+  if (length(drawn) > 1L) mark_choices(axis$at[chosen], "chosen")
   if (length(named)) {
     last <- max(drawn)
     gap <- 1.4 * graphics::strheight("M", cex = 0.8)
@@ -103,19 +107,19 @@ with_label_room <- function(limits, labels) {
     return(limits)
   }
   inches <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.05
-  share <- min(inches / graphics::par("pin")[1L], 0.4)
-  limits + c(0, diff(limits) * share / (1 - share))
+  widened(limits, inches / graphics::par("pin")[1L])
 }
 
 #' Move labels apart, keeping their order and staying in the plot
 #'
 #' @param heights A double vector.
 #' @param gap A number: the least distance.
+#' @param limits Two numbers: the ends of the plot, in the same units.
 #' @noRd
-spread <- function(heights, gap) {
+spread <- function(heights, gap, limits = graphics::par("usr")[3:4]) {
   rank <- rank(heights, ties.method = "first")
   steps <- gap * (seq_along(heights) - 1L)
   base <- stats::isoreg(sort(heights) - steps)$yf
-  room <- graphics::par("usr")[3:4] + c(gap, -gap) / 2
+  room <- limits + c(gap, -gap) / 2
   (pmin(pmax(base, room[1L]), room[2L] - max(steps)) + steps)[rank]
 }

@@ -135,23 +135,25 @@ rising_axis <- function(at, title) {
 #' @param title A string for that axis.
 #' @param df An integer vector: the size of each model, or `NULL` for none.
 #' @param parameters A list of the user's graphical parameters.
+#' @param df_title A string: what `df` counts.
 #' @return Those of `parameters` that style points and lines.
 #' @noRd
-open_plot <- function(axis, values, title, df, parameters) {
-  values <- values[is.finite(values)]
+open_plot <- function(axis, values, title, df, parameters,
+                      df_title = "Nonzero coefficients") {
   is_style <- names(parameters) %in% c("col", "lty", "lwd", "pch", "cex")
   frame <- parameters[!is_style & names(parameters) != "main"]
   draw(graphics::plot.default, list(
     NA, NA,
-    xlim = axis$limits, ylim = if (length(values)) range(values) else c(0, 1),
+    xlim = axis$limits, ylim = with_headroom(values),
     xlab = axis$title, ylab = title
   ), frame)
   drawn <- which(!is.na(axis$at))
   ticks <- drawn[unique(round(seq(1L, length(drawn), length.out = 8L)))]
   if (!is.null(df)) {
     graphics::axis(3L, axis$at[ticks], df[ticks], tick = FALSE, line = -0.7)
+    graphics::mtext(df_title, 3L, 1.3, cex = graphics::par("cex"))
   }
-  graphics::title(main = parameters[["main"]], line = 2.2)
+  graphics::title(main = parameters[["main"]], line = 2.6)
   parameters[is_style]
 }
 
@@ -162,15 +164,45 @@ draw <- function(fun, defaults, parameters) {
   do.call(fun, utils::modifyList(defaults, parameters), quote = TRUE)
 }
 
+#' Vertical limits that leave a line free at the top, for `mark_choices()`
+#'
+#' @param values A double vector that they must cover.
+#' @noRd
+with_headroom <- function(values) {
+  values <- values[is.finite(values)]
+  limits <- if (length(values)) range(values) else c(0, 1)
+  widened(limits, graphics::par("csi") / graphics::par("pin")[2L])
+}
+
+#' Move the second of two limits, so that a share of the axis is new
+#'
+#' @param limits Two numbers.
+#' @param share A number, of which at most 0.4 is granted.
+#' @noRd
+widened <- function(limits, share) {
+  share <- min(share, 0.4)
+  limits + c(0, diff(limits) * share / (1 - share))
+}
+
+#' Draw dotted lines, and name them above everything else that is drawn
+#'
 #' @param at A double vector of positions.
 #' @param labels A character vector.
-#' @param left A logical vector: which labels go left of their line.
 #' @noRd
-mark_choices <- function(at, labels, left = c(FALSE, TRUE)) {
-  graphics::abline(v = at, lty = 3L)
-  top <- graphics::grconvertY(0.98, "npc")
-  for (k in seq_along(at)) {
-    side <- if (left[k]) -0.4 else 1.3
-    graphics::text(at[k], top, labels[k], adj = c(1, side), srt = 90, cex = 0.8)
+mark_choices <- function(at, labels) {
+  across <- graphics::grconvertX(at, "user", "npc")
+  shown <- which(across >= 0 & across <= 1)
+  if (length(shown) == 0L) {
+    return(invisible())
   }
+  size <- graphics::par("pin")
+  line <- graphics::par("csi") / size[2L]
+  heights <- graphics::grconvertY(c(0, 1 - line, 1 - line / 2), "npc")
+  graphics::segments(at[shown], heights[1L], y1 = heights[2L], lty = 3L)
+  inches <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.1
+  across <- spread(across[shown], inches / size[1L], c(0, 1))
+  graphics::text(
+    graphics::grconvertX(across, "npc"), heights[3L], labels[shown],
+    cex = 0.8
+  )
 }

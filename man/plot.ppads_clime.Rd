@@ -5,9 +5,16 @@
 \alias{plot.cv.ppads_clime}
 \title{Plot a CLIME fit}
 \usage{
-\method{plot}{ppads_clime}(x, type = c("edges", "graph"), ..., s = NULL, label = NULL)
+\method{plot}{ppads_clime}(x, type = c("edges", "graph"), ..., s = NULL, label = NULL, groups = NULL)
 
-\method{plot}{cv.ppads_clime}(x, type = c("cv", "edges", "graph"), ..., s = NULL, label = NULL)
+\method{plot}{cv.ppads_clime}(
+  x,
+  type = c("cv", "edges", "graph"),
+  ...,
+  s = NULL,
+  label = NULL,
+  groups = NULL
+)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=ppads_clime]{ppads_clime()}} or \code{\link[=cv.ppads_clime]{cv.ppads_clime()}}.}
@@ -22,6 +29,10 @@ and \code{cex} style the variables, and may have a value for each.}
 
 \item{label}{\code{TRUE} or \code{FALSE}: whether to name the variables in the graph.
 By default they are named if at most 60 are drawn.}
+
+\item{groups}{A factor or vector with the group of each variable, or \code{NULL}.
+The graph colours the variables by group, and has a legend. \code{col} then
+gives a colour for each group, in the order of the levels.}
 }
 \value{
 \code{x}, invisibly.

@@ -1,6 +1,6 @@
 d <- toy_data()
 
-# The strings that a plot writes.
+# The strings that a plot writes. test-plot-drawing.R checks what it draws.
 plot_text <- function(...) {
   file <- withr::local_tempfile()
   withr::with_pdf(file, plot(...), compress = FALSE, useKerning = FALSE)
