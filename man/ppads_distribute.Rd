@@ -79,10 +79,9 @@ rounds per iteration. The example starts a cluster without the delay.
 
 A cluster of \code{type = "MPI"} gives the same answers, but slowly. Rmpi 0.6
 collects garbage after each message that it sends, which takes a tenth of a
-second or more. With two workers on an idle two-core machine, a path on 50
-rows and 300 columns needed 74 rounds of messages, and took 39 seconds by MPI
-against 0.8 by sockets. So prefer sockets: give \code{\link[parallel:makeCluster]{parallel::makeCluster()}} the
-names of your job's machines.
+second or more, and even a small path needs dozens of rounds of messages.
+That can make a fit some fifty times slower than over sockets. So prefer
+sockets: give \code{\link[parallel:makeCluster]{parallel::makeCluster()}} the names of your job's machines.
 
 With Open MPI 4.1, \code{\link[parallel:makeCluster]{parallel::stopCluster()}} hangs if R spawned the workers.
 It returns if \code{mpirun} started all the processes, by the snow package's
