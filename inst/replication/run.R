@@ -14,7 +14,8 @@ arguments <- commandArgs(trailingOnly = TRUE)
 is_option <- startsWith(arguments, "--")
 options <- parse_options(arguments[is_option])
 experiments <- c(
-  real_data(options), simulations(), step_size_studies(), speed_up_study()
+  real_data(options), simulations(), step_size_studies(), speed_up_study(),
+  convergence_study(), authors_study()
 )
 
 chosen <- arguments[!is_option]
@@ -25,4 +26,5 @@ if (identical(chosen, "all")) {
 if (length(chosen) == 0L || !all(chosen %in% names(experiments))) {
   stop("Name `all`, or some of: ", toString(names(experiments)), call. = FALSE)
 }
-for (name in chosen) run_experiment(name, experiments[[name]], options)
+run <- if (is.null(options$refresh)) run_experiment else refresh_experiment
+for (name in chosen) run(name, experiments[[name]], options)

@@ -21,7 +21,8 @@
 parse_options <- function(arguments) {
   options <- list(
     replicates = NULL, seconds = Inf, threads = NULL, workers = 1, timed = Inf,
-    out = "ppads-replication", skip = "", leukemia = NULL, supermarket = NULL
+    out = "ppads-replication", skip = "", refresh = NULL, leukemia = NULL,
+    supermarket = NULL
   )
   for (argument in arguments) {
     name <- sub("^--([^=]*)=.*", "\\1", argument)
@@ -55,10 +56,12 @@ run_experiment <- function(name, experiment, options) {
   }
   if (!is.null(results)) {
     dir.create(options$out, recursive = TRUE, showWarnings = FALSE)
-    utils::write.csv(results, file.path(options$out, paste0(name, ".csv")),
-      row.names = FALSE, na = ""
-    )
+    write_summary(results, file.path(options$out, paste0(name, ".csv")))
   }
+}
+
+write_summary <- function(results, file) {
+  utils::write.csv(results, file, row.names = FALSE, na = "")
 }
 
 # Makes the fits that `folder` lacks, and returns how many are still left.
@@ -81,6 +84,15 @@ run_fits <- function(experiment, folder, options) {
 
 row_keys <- function(rows) do.call(paste, c(rows, sep = "-"))
 
+data_seed <- function(experiment, case, replicate) {
+  experiment$seed + 1e4 * case + replicate
+}
+
+draw_data <- function(experiment, case, seed) {
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  experiment$draw(experiment$cases[case, , drop = FALSE])
+}
+
 # Makes the missing fits of one data set, and returns how many are still left.
 run_data_set <- function(experiment, task, folder, options) {
   fits <- experiment$fits
@@ -88,14 +100,11 @@ run_data_set <- function(experiment, task, folder, options) {
   files <- file.path(folder, paste0(stems, ".rds"))
   wanted <- !fits$method %in% strsplit(options$skip, ",", fixed = TRUE)[[1L]]
   case <- experiment$cases[task$case, , drop = FALSE]
-  seed <- experiment$seed + 1e4 * task$case + task$replicate
+  seed <- data_seed(experiment, task$case, task$replicate)
   data <- NULL
   for (at in which(wanted & !file.exists(files))) {
     if (proc.time()[["elapsed"]] > options$seconds) break
-    if (is.null(data)) {
-      set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-      data <- experiment$draw(case)
-    }
+    if (is.null(data)) data <- draw_data(experiment, task$case, seed)
     result <- measure_fit(data, fits[at, , drop = FALSE], options)
     result$case <- case
     result$seed <- seed
@@ -106,27 +115,33 @@ run_data_set <- function(experiment, task, folder, options) {
   sum(wanted & !file.exists(files))
 }
 
-# Times one fit. The paper's model has no intercept and no standardisation.
+# The paper's model has no intercept and no standardisation.
+fit_paper_model <- function(data, method, lambda, ...) {
+  solve <- function(fitter, ...) {
+    suppressWarnings(classes = "ppads_not_converged", fitter(
+      data$x, data$y,
+      lambda = lambda, intercept = FALSE, standardize = FALSE, ...
+    ))
+  }
+  if (method %in% eval(formals(ppads_baseline)$method)) {
+    solve(ppads_baseline, method = method, ...)
+  } else {
+    solve(ppads, algorithm = method, ...)
+  }
+}
+
+# Times one fit.
 measure_fit <- function(data, fit, options) {
   penalty <- c(fit$penalty, "l1")[1L]
   blocks <- c(fit$blocks, 1)[1L]
   if (blocks > 1 && !is.null(data$groups)) blocks <- data$groups
   lambda <- data$lambda(penalty)
   control <- fit_control(fit, data$unit, options$threads)
-  solve <- function(fitter, ...) {
-    suppressWarnings(classes = "ppads_not_converged", fitter(
-      data$x, data$y,
-      lambda = lambda, penalty = penalty, blocks = blocks, control = control,
-      intercept = FALSE, standardize = FALSE, ...
-    ))
-  }
   start <- Sys.time()
   cpu_start <- proc.time()
-  model <- if (fit$method %in% c("auto", "ppa", "pppa", "ipppa")) {
-    solve(ppads, algorithm = fit$method)
-  } else {
-    solve(ppads_baseline, method = fit$method)
-  }
+  model <- fit_paper_model(data, fit$method, lambda,
+    penalty = penalty, blocks = blocks, control = control
+  )
   seconds <- as.numeric(Sys.time() - start, units = "secs")
   # Against the seconds, this shows whether the fit had its cores to itself.
   cpu_seconds <- sum((proc.time() - cpu_start)[c("user.self", "sys.self")])
@@ -143,7 +158,7 @@ measure_fit <- function(data, fit, options) {
     setup = data.frame(
       n = nrow(data$x), p = ncol(data$x), threads = control$threads,
       workers = options$workers, machine = machine_name(),
-      version = format(utils::packageVersion("ppads"))
+      version = package_version_of("ppads")
     )
   )
 }
@@ -154,6 +169,8 @@ fit_control <- function(fit, unit, threads) {
   settings <- as.list(fit)[intersect(c("mu", "tol", "maxit"), names(fit))]
   do.call(ppads_control, c(Filter(Negate(is.na), settings), threads = threads))
 }
+
+package_version_of <- function(name) format(utils::packageVersion(name))
 
 machine_name <- function() {
   lines <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")

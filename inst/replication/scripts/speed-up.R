@@ -49,7 +49,7 @@ measure_speed_up <- function(size = 5, iterations = 30, repeats = 3) {
   rows[3:4] <- signif(rows[3:4], 3L)
   data.frame(rows,
     n = nrow(data$x), p = ncol(data$x), iterations, repeats,
-    machine = machine_name()
+    machine = machine_name(), version = package_version_of("ppads")
   )
 }
 

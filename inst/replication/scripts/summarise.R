@@ -18,6 +18,10 @@ summarise_fits <- function(experiment, folder, timed) {
   do.call(rbind, lapply(groups, summarise_group, timed))
 }
 
+relative_distance <- function(estimate, best) {
+  sqrt(sum((estimate - best)^2) / sum(best^2))
+}
+
 # Adds each estimate's relative distance from the "auto" one, if that was run.
 with_distances <- function(results) {
   keys <- vapply(results, function(one) {
@@ -27,26 +31,26 @@ with_distances <- function(results) {
   references <- results[is_auto][match(keys, keys[is_auto])]
   Map(function(one, reference) {
     best <- if (is.null(reference)) NA else reference$estimate
-    squared <- sum((one$estimate - best)^2) / sum(best^2)
-    one$measures[["distance"]] <- sqrt(squared)
+    one$measures[["distance"]] <- relative_distance(one$estimate, best)
     one
   }, results, references)
 }
 
-# Only the first `timed` replicates count towards the times and their setup.
+# Only the first `timed` replicates count towards the times and their machine.
 summarise_group <- function(results, timed) {
   measures <- do.call(rbind, lapply(results, `[[`, "measures"))
   seeds <- vapply(results, `[[`, 0, "seed")
   is_timed <- rank(seeds) <= timed
   measures[!is_timed, c("seconds", "cpu_seconds")] <- NA
-  setting <- function(name) {
-    values <- lapply(results[is_timed], function(one) one$setup[[name]])
+  setting <- function(name, fits = results[is_timed]) {
+    values <- lapply(fits, function(one) one$setup[[name]])
     paste(unique(values), collapse = " or ")
   }
   spread <- apply(measures, 2L, stats::sd, na.rm = TRUE)
   data.frame(
     results[[1L]]$case, results[[1L]]$fit, results[[1L]]$setup[c("n", "p")],
-    as.list(vapply(c("threads", "workers", "machine", "version"), setting, "")),
+    as.list(vapply(c("threads", "workers", "machine"), setting, "")),
+    version = setting("version", results),
     replicates = length(results), timed = sum(is_timed),
     first_seed = min(seeds), last_seed = max(seeds),
     t(signif(colMeans(measures, na.rm = TRUE), 4L)),
