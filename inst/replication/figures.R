@@ -9,7 +9,7 @@ colours <- c(ours = "#0072B2", paper = "#A04000", guide = "grey45")
 ae_of_zeros <- (1 + sqrt(2 / pi)) / 8
 
 # Figures 1 and 2: AE and time against the number of blocks, a column of panels
-# for each method.
+# for each method. Each of our points is one row of the results.
 plot_blocks <- function(name) {
   results <- read_results(name)
   printed <- utils::type.convert(read_printed(name), as.is = TRUE)
@@ -22,34 +22,73 @@ plot_blocks <- function(name) {
     limits <- range(printed[[measure]], results[[measure]], na.rm = TRUE)
     for (method in c("tadmm", "pppa", "ipppa")) {
       theirs <- rows_with(printed, method = method)
-      # PPPA's one row serves for its every K, and for IPPPA with one block.
-      at <- match(
-        paste(method, theirs$blocks), paste(results$method, results$blocks),
-        nomatch = match("pppa", results$method)
-      )
-      block_panel(measure, limits, theirs, results[[measure]][at])
+      block_panel(measure, limits, theirs, rows_with(results, method = method))
     }
   }
   none <- rep(0, 4)
   graphics::par(fig = c(0, 1, 0, 1), oma = none, mar = none, new = TRUE)
   graphics::plot.new()
   graphics::legend("bottom", c("this package", "the paper", "AE of all zeros"),
-    col = c(colours[1:2], "grey85"), pch = c(16, 2, NA), lty = c(1, 2, 1),
-    lwd = c(1, 1, 10), horiz = TRUE, bty = "n", text.width = 0.18
+    col = colours, pch = c(16, 2, NA), lty = c(0, 2, 1),
+    horiz = TRUE, bty = "n", text.width = 0.18
   )
 }
 
 block_panel <- function(measure, limits, theirs, ours) {
   is_ae <- measure == "ae"
-  graphics::matplot(theirs$blocks, cbind(ours, theirs[[measure]]),
-    type = "o", col = colours, pch = c(16, 2), lty = 1:2, xaxt = "n",
+  plot(theirs$blocks, theirs[[measure]],
+    type = "o", col = colours[["paper"]], pch = 2, lty = 2, xaxt = "n",
     ylim = if (is_ae) c(0, limits[2L]) else limits,
     log = if (is_ae) "" else "y",
     xlab = "Blocks, K", ylab = headings[[measure]],
     main = if (is_ae) toupper(theirs$method[1L])
   )
   graphics::axis(1, theirs$blocks)
-  if (is_ae) graphics::abline(h = ae_of_zeros, lwd = 10, col = "#00000026")
+  if (is_ae) graphics::abline(h = ae_of_zeros, col = colours[["guide"]])
+  graphics::points(ours$blocks, ours[[measure]],
+    pch = 16, col = colours[["ours"]]
+  )
+}
+
+# The distance from the optimum, and the step that Theorems 2 and 3 bound.
+plot_convergence <- function(results) {
+  shades <- c(
+    ppa = "#0072B2", ipppa = "#0072B2", tadmm = "#A04000", restarted = "#007A5A"
+  )
+  runs <- unique(results[c("method", "blocks")])
+  runs$col <- shades[runs$method]
+  runs$lty <- ifelse(runs$blocks > 1, 2, 1)
+  old <- graphics::par(
+    mfrow = c(1, 2), mar = c(4, 4.5, 2, 1.5), las = 1, cex = 0.8
+  )
+  on.exit(graphics::par(old))
+  panel <- function(measure, title, label) {
+    plot(range(results$iterations), c(1e-8, 2),
+      type = "n", log = "xy", yaxt = "n", main = title,
+      xlab = "Iterations, T", ylab = label
+    )
+    powers <- seq(0, -8, by = -2)
+    graphics::axis(2, 10^powers, c(1, paste0("1e", powers[-1L])))
+    for (at in seq_len(nrow(runs))) {
+      run <- runs[at, ]
+      rows <- rows_with(results, method = run$method, blocks = run$blocks)
+      graphics::lines(rows$iterations, rows[[measure]],
+        col = run$col, lty = run$lty, lwd = 1.5
+      )
+    }
+  }
+  panel("distance", "Distance from the optimum", "Relative distance")
+  labels <- paste0(
+    method_labels[runs$method],
+    ifelse(runs$blocks > 1, paste(", K =", runs$blocks), "")
+  )
+  graphics::legend("bottomleft", labels,
+    col = runs$col, lty = runs$lty, lwd = 1.5, bty = "n", cex = 0.85
+  )
+  panel("step", "Size of a step", "Relative step")
+  counts <- unique(results$iterations)
+  graphics::lines(counts, 1 / sqrt(counts + 1), col = colours[["guide"]])
+  graphics::text(300, 0.25, "proved bound", col = colours[["guide"]])
 }
 
 # The most nonzeros per row that l1 minimisation recovers, without noise, from

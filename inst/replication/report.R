@@ -4,7 +4,7 @@ method_labels <- c(
   admm = "ADMM", fsm = "FSM", cppa1 = "CPPA&#8209;PD1",
   cppa2 = "CPPA&#8209;PD2", cppa3 = "CPPA&#8209;PD3", pplam = "P&#8209;PLAM",
   tadmm = "TADMM", ppa = "PPA", pppa = "PPPA", ipppa = "IPPPA",
-  auto = "**auto**"
+  restarted = "Restarted", auto = "**auto**"
 )
 
 penalty_labels <- c(l1 = "ℓ₁", scad = "SCAD", mcp = "MCP")
@@ -66,6 +66,21 @@ quote_result <- function(results, measure, ..., digits = 2) {
   if (length(values)) span(values, digits) else "(not run)"
 }
 
+# The span of a measure that the paper prints.
+quote_printed <- function(name, ...) {
+  quote_result(utils::type.convert(read_printed(name), as.is = TRUE), ...)
+}
+
+# The span of a measure for `method`, as a multiple of that for `reference` in
+# the same cases.
+quote_ratio <- function(results, measure, method, reference, ..., digits = 2) {
+  if (is.null(results)) {
+    return("(not run)")
+  }
+  values <- function(method) rows_with(results, method = method, ...)[[measure]]
+  span(values(method) / values(reference), digits)
+}
+
 # "a", or "a or b".
 either <- function(values) paste(unique(values), collapse = " or ")
 
@@ -88,25 +103,48 @@ describe_run <- function(results, is_counted, with_times) {
       "The exact solution has not been computed, so there are no distances."
     } else if (count(exact) != count(!exact)) {
       paste(
-        "The exact solution is slow at this size, so the row auto and the",
-        "distances come from only", count(exact), "of ours."
+        "The row auto and the distances come from only", count(exact),
+        "of ours."
       )
     },
     if (any(results$certified[exact] < 1)) {
       "Some fits of auto did not meet their certificate."
     },
-    if (with_times) describe_times(results)
+    if (with_times) {
+      describe_times(results)
+    } else if (any(exact)) {
+      paste0("The rows of auto are from ", versions_of(results[exact, ]), ".")
+    }
   ))
 }
 
+versions_of <- function(results) paste("ppads", either(results$version))
+
+# The rows of auto can be measured again alone, and so have their own setup.
 describe_times <- function(results) {
   results <- results[results$timed > 0, ]
+  if (nrow(results) == 0L) {
+    return("No fit was timed.")
+  }
+  setups <- vapply(split(results, results$method != "auto"), describe_setup, "")
+  if (length(unique(setups)) == 1L) {
+    return(paste0("The times are from ", setups[1L], "."))
+  }
+  paste0(
+    "The times of auto are from ", setups[1L], ". The other times are from ",
+    setups[2L], ".",
+    if (length(unique(results$machine)) > 1L) {
+      " The processors differ, so the two sets of times compare only roughly."
+    }
+  )
+}
+
+describe_setup <- function(results) {
   each <- function(column, noun) counted(either(results[[column]]), noun)
   paste0(
-    "The times are from ", each("timed", "replicate"), ", with ppads ",
-    either(results$version), ", ", each("threads", "thread"),
-    " for each fit and ", each("workers", "fit"), " at a time (processor: ",
-    either(results$machine), ")."
+    each("timed", "replicate"), ", with ", versions_of(results), ", ",
+    each("threads", "thread"), " for each fit and ", each("workers", "fit"),
+    " at a time (processor: ", either(results$machine), ")"
   )
 }
 

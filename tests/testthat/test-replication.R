@@ -6,6 +6,26 @@ replication_scripts <- function() {
   scripts
 }
 
+replication_report <- function() {
+  report <- new.env()
+  for (file in c("report.R", "figures.R")) {
+    file <- system.file("replication", file, package = "ppads")
+    eval(parse(file, encoding = "UTF-8"), report)
+  }
+  report
+}
+
+small_data_set <- function(scripts, rho = 0.5, lambda = 0.5) {
+  sim <- ppads_simulate(40, 60, "sparse", rho)
+  scripts$with_score(sim, function(penalty) lambda)
+}
+
+run_study <- function(scripts, study, out) {
+  options <- scripts$parse_options(c(paste0("--out=", out), "--threads=1"))
+  suppressMessages(scripts$run_experiment("study", study, options))
+  read.csv(file.path(out, "study.csv"))
+}
+
 test_that("a study runs in parts, and its summary matches a direct fit", {
   skip_if_not_installed("withr")
   scripts <- replication_scripts()
@@ -74,15 +94,105 @@ test_that("a row's settings reach its fit, and only some fits are timed", {
   expect_equal(row$seconds, signif(first$measures[["seconds"]], 4))
 })
 
-test_that("no table repeats the computation of PPPA", {
-  fits <- replication_scripts()$simulations()$table3$fits
-  expect_identical(fits$blocks[fits$method == "pppa"], 1)
-  expect_identical(fits$blocks[fits$method == "ipppa"], c(5, 10, 20))
+test_that("the rows of a table differ, and those left out would repeat PPPA", {
+  scripts <- replication_scripts()
+  data <- withr::with_seed(1, small_data_set(scripts))
+  estimate <- function(method, blocks) {
+    fit <- data.frame(method, blocks, maxit = 30)
+    scripts$measure_fit(data, fit, list(threads = 1, workers = 1))$estimate
+  }
+  fits <- scripts$simulations()$table3$fits
+  estimates <- Map(estimate, fits$method, fits$blocks)
+  expect_identical(anyDuplicated(estimates), 0L)
+  expect_identical(estimate("pppa", 20), estimates$pppa)
+  expect_identical(estimate("ipppa", 1), estimates$pppa)
+})
+
+test_that("today's solvers reproduce stored rows", {
+  scripts <- replication_scripts()
+  study <- scripts$step_size_studies()$steps
+  study$cases <- study$cases[1, , drop = FALSE]
+  study$fits <- scripts$with_exact(step = 10, method = c("tadmm", "ppa"))
+  rows <- run_study(scripts, study, withr::local_tempdir())
+  stored <- replication_report()$read_results("steps")
+  key <- function(rows) paste(rows$design, rows$step, rows$method)
+  stored <- stored[match(key(rows), key(stored)), ]
+  expect_identical(stored$method, c("tadmm", "ppa", "auto"))
+  # A summary keeps four digits.
+  for (measure in c("lambda", "l1_error", "l2_error", "fp", "distance")) {
+    expect_equal(rows[[measure]], stored[[measure]], tolerance = 1e-3)
+  }
+})
+
+test_that("a refresh replaces the rows of auto, for the same problems only", {
+  scripts <- replication_scripts()
+  folder <- withr::local_tempdir()
+  study <- scripts$vary(scripts$simulations()$table1,
+    cases = data.frame(rho = c(0.1, 0.5)), replicates = 2,
+    fits = data.frame(method = c("ppa", "auto")),
+    draw = function(case) small_data_set(scripts, case$rho)
+  )
+  old <- run_study(scripts, study, folder)
+  old[c("version", "iterations")] <- list("0.0.1", -1)
+  old$lambda <- 0.5001
+  file <- file.path(folder, "study.csv")
+  scripts$write_summary(old, file)
+  refresh <- function(...) {
+    out <- withr::local_tempdir()
+    options <- scripts$parse_options(
+      paste0(c("--out=", "--refresh=", "--threads="), c(out, folder, 1))
+    )
+    changed <- scripts$vary(study, ...)
+    suppressMessages(scripts$refresh_experiment("study", changed, options))
+    list.files(out, "ppa", recursive = TRUE)
+  }
+  expect_error(refresh(seed = 1), "`first_seed` differs")
+  other_data <- function(case) small_data_set(scripts, case$rho, lambda = 0.51)
+  expect_error(refresh(draw = other_data), "`lambda` differs")
+  expect_equal(read.csv(file), old)
+
+  expect_length(refresh(replicates = 3), 0)
+  new <- read.csv(file)
+  is_auto <- old$method == "auto"
+  expect_equal(new[!is_auto, ], old[!is_auto, ])
+  expect_equal(new$l1_error, old$l1_error)
+  expect_true(all(new$iterations[is_auto] > 0))
+  expect_match(
+    replication_report()$describe_times(new),
+    paste0("of auto .* ppads ", packageVersion("ppads"), ",.*other .* 0.0.1,")
+  )
+})
+
+test_that("Figures 1 and 2 draw a point for each measured row, and no other", {
+  report <- replication_report()
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  report$plot_blocks("table3")
+  calls <- lapply(grDevices::recordPlot()[[1]], function(one) as.list(one[[2]]))
+  is_ours <- function(call) {
+    identical(call[[1]]$name, "C_plotXY") &&
+      identical(call[[6]], report$colours[["ours"]])
+  }
+  points <- lapply(Filter(is_ours, calls), `[[`, 2)
+  rows <- report$read_results("table3")
+  rows <- rows[rows$method != "auto", ]
+  expect_equal(unlist(lapply(points, `[[`, "x")), rep(rows$blocks, 2))
+  expect_equal(unlist(lapply(points, `[[`, "y")), c(rows$ae, rows$seconds))
+})
+
+test_that("the steps of PPA and IPPPA shrink as Theorems 2 and 3 prove", {
+  scripts <- replication_scripts()
+  data <- withr::with_seed(1, small_data_set(scripts))
+  traces <- scripts$trace_convergence(data, c(1, 3, 10, 30, 100, 300))
+  for (method in c("ppa", "ipppa")) {
+    rows <- traces[traces$method == method, ]
+    expect_true(all(rows$step <= 1 / sqrt(rows$iterations + 1)))
+    expect_identical(order(rows$step), 6:1)
+  }
 })
 
 test_that("the limit of recovery is that of Donoho and Tanner", {
-  figures <- new.env()
-  sys.source(system.file("replication/figures.R", package = "ppads"), figures)
+  figures <- replication_report()
   # Their curve for signed coefficients passes through (0.5, 0.385).
   expect_equal(figures$recovery_threshold(0.5), 0.385, tolerance = 0.005)
 })
