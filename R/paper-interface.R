@@ -6,12 +6,24 @@
 #' paper's Algorithm 4. New code should use [ppads()].
 #'
 #' `X` is neither centred nor scaled, and there is no intercept. The constraint
-#' is the paper's, \eqn{|X'X\beta - X'y| \le n\lambda}. The l1 stage of the
-#' original package uses the bound \eqn{n\lambda^2} instead, so to repeat one of
-#' its l1 fits, give the square of its `lambda`.
+#' is the paper's, \eqn{|X'X\beta - X'y| \le n\lambda}.
 #'
 #' The paper's stopping rule usually does not meet the certificate described in
 #' [ppads()]. The functions then give a warning.
+#'
+#' @section Differences from the original package:
+#' The same call does not give the same numbers as PPADS 1.0.0.
+#'
+#' * Its l1 fit bounds the constraints by \eqn{n\lambda^2}. To solve the same
+#'   problem here, give the square of its `lambda`.
+#' * For SCAD and MCP it starts from that fit and reweights once, with the bound
+#'   \eqn{n\lambda} times each weight. No `lambda` gives those two stages here.
+#' * It starts at 0.01, stops at a relative step of 0.001, and picks `mu` by the
+#'   number of columns alone. See [ppads_control()] for our defaults.
+#' * Its `time` counts only the slowest block in each step, though it computes
+#'   the blocks in turn.
+#'
+#' `vignette("replication-parallel", package = "ppads")` compares the two.
 #'
 #' @param pen `"lasso"`, `"scad"` or `"mcp"`, in any case.
 #' @param lambda A number, at least 0.

@@ -40,13 +40,28 @@ paper's Algorithm 4. New code should use \code{\link[=ppads]{ppads()}}.
 }
 \details{
 \code{X} is neither centred nor scaled, and there is no intercept. The constraint
-is the paper's, \eqn{|X'X\beta - X'y| \le n\lambda}. The l1 stage of the
-original package uses the bound \eqn{n\lambda^2} instead, so to repeat one of
-its l1 fits, give the square of its \code{lambda}.
+is the paper's, \eqn{|X'X\beta - X'y| \le n\lambda}.
 
 The paper's stopping rule usually does not meet the certificate described in
 \code{\link[=ppads]{ppads()}}. The functions then give a warning.
 }
+\section{Differences from the original package}{
+
+The same call does not give the same numbers as PPADS 1.0.0.
+\itemize{
+\item Its l1 fit bounds the constraints by \eqn{n\lambda^2}. To solve the same
+problem here, give the square of its \code{lambda}.
+\item For SCAD and MCP it starts from that fit and reweights once, with the bound
+\eqn{n\lambda} times each weight. No \code{lambda} gives those two stages here.
+\item It starts at 0.01, stops at a relative step of 0.001, and picks \code{mu} by the
+number of columns alone. See \code{\link[=ppads_control]{ppads_control()}} for our defaults.
+\item Its \code{time} counts only the slowest block in each step, though it computes
+the blocks in turn.
+}
+
+\code{vignette("replication-parallel", package = "ppads")} compares the two.
+}
+
 \examples{
 set.seed(1)
 X <- matrix(rnorm(100 * 200), 100)

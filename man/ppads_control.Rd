@@ -55,21 +55,23 @@ stands for the algorithm's default.
 }
 \section{The paper's algorithms}{
 
-Wu et al. (2025) give no \code{mu}. With \eqn{e} the largest eigenvalue of
+In \code{"ppa"}, \code{"pppa"} and \code{"ipppa"}, \code{mu} balances two steps. A larger value
+moves the dual variable faster and the coefficients more slowly. Wu et al.
+(2025) give no value for it. With \eqn{e} the largest eigenvalue of
 \eqn{X'X}, the default is \eqn{10 / (n e \lambda_{max})}, and at least
-\eqn{1 / e^2}. It sizes the steps of the coefficients and of the dual
-variable like the two themselves. \code{eta} is \eqn{\mu e^2 + 1}, or the same
-for each block in \code{"ipppa"}, with the eigenvalue estimated from above.
+\eqn{1 / e^2}. The default \code{eta} is \eqn{\mu e^2 + 1}, with \eqn{e} estimated
+from above. In \code{"ipppa"}, each block has its own \code{eta}. A fit holds the
+values that it used in \code{fit$mu} and \code{fit$eta}.
 
-No other value that we tried is better everywhere. With weakly correlated
-columns, ten times the default \code{mu} needs fewer iterations, and \code{"ipppa"}
-with \eqn{K} blocks gains from \eqn{(K + 1) / 2} times the default. Both do
-harm when the columns are strongly correlated. The default is in \code{fit$mu},
-and \code{vignette("replication", package = "ppads")} has the measurements.
+If the columns are weakly correlated, ten times the default \code{mu} usually
+converges faster, and so does \eqn{(K + 1) / 2} times the default for
+\code{"ipppa"} with \eqn{K} blocks. If they are strongly correlated, keep the
+default. \code{vignette("replication", package = "ppads")} shows the effect of
+\code{mu}.
 
-The coefficients can stand still for a few iterations far from the solution:
-at zero after the start, and at the last solution after a warm start. The
-test on the step waits until they have moved.
+These algorithms stop when the coefficients hardly move. At first the
+coefficients can stand still far from the solution, either at zero or at the
+solution for the lambda before. That pause does not end the fit.
 }
 
 \examples{
