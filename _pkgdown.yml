@@ -29,6 +29,7 @@ reference:
   - title: Other problems and large data
     contents:
       - ppads_solve
+      - ppads_bed
       - ppads_distribute
   - title: The paper
     contents:

@@ -16,6 +16,7 @@ check_data <- function(x, y, weights, offset = NULL, family = "gaussian") {
   }
   family <- model_family(check_family(family))
   x <- check_design(x)
+  check_row_names(x, y = y, weights = weights, offset = offset)
   n <- design_dim(x)[1L]
   response <- family$response(y, n, "`y`")
   given_weights <- weights <- check_weights(weights, n)

@@ -20,6 +20,14 @@ rust_solve_general <- function(a, b, settings, host) .Call(wrap__rust_solve_gene
 #' @noRd
 rust_big_matrix_bytes <- function(pointer, shape) .Call(wrap__rust_big_matrix_bytes, pointer, shape)
 
+#' The mean call of each of `variants`, or `NULL` if the file cannot be mapped.
+#' @noRd
+rust_bed_means <- function(file, shape, variants) .Call(wrap__rust_bed_means, file, shape, variants)
+
+#' Every entry, column by column, or `NULL` if the file cannot be mapped.
+#' @noRd
+rust_bed_values <- function(parts) .Call(wrap__rust_bed_values, parts)
+
 #' Solves CLIME for the rows of `x` that have a weight, or else for `covariance`.
 #' @noRd
 rust_clime <- function(x, covariance, row_weights, settings, host) .Call(wrap__rust_clime, x, covariance, row_weights, settings, host)

@@ -77,6 +77,7 @@ new_fit <- function(path, data, plan) {
   )
   quality <- fit_quality(fit, path$deviance * sum(weights), path$df)
   fit <- structure(c(fit, quality), class = "ppads")
+  fit$variants <- design_variants(data$x)
   if (!is.null(plan$threshold)) {
     fit$refit <- refit_path(fit, data, plan$threshold)
   }

@@ -17,6 +17,9 @@ new_predictions <- function(fit, models, newx) {
     used <- locate_predictors(fit, names(newx), length(newx))[models$columns]
     x <- columns_matrix(.subset(newx, used), nrow(newx), "newx")
     models$columns <- seq_along(used)
+  } else if (inherits(newx, "ppads_bed") && !is.null(fit$variants)) {
+    x <- as_design(newx, "newx")
+    models <- models_for_cohort(fit, models, x)
   } else {
     x <- new_design(newx, fit$dim[2L])
     positions <- locate_predictors(fit, design_names(x), design_dim(x)[2L])

@@ -58,6 +58,25 @@ design_names <- function(x) UseMethod("design_names")
 #' @export
 design_names.default <- function(x) dimnames(x)[[2L]]
 
+#' The variant in each column, for a fit to keep, or `NULL`
+#'
+#' @param x A design.
+#' @noRd
+design_variants <- function(x) UseMethod("design_variants")
+
+#' @export
+design_variants.default <- function(x) NULL
+
+#' Refuse values for each row whose names show that they belong to other rows
+#'
+#' @param x A design.
+#' @param ... Any objects, named as the user's arguments.
+#' @noRd
+check_row_names <- function(x, ...) UseMethod("check_row_names")
+
+#' @export
+check_row_names.default <- function(x, ...) invisible()
+
 #' A few columns, as a base double matrix
 #'
 #' @param x A design.

@@ -18,7 +18,9 @@ generics::glance
 #'
 #'   For a path, `tidy()` has the columns `term`, `step`, `estimate`, `lambda`
 #'   and `dev.ratio`. `glance()` has `nulldev`, `npasses` (all pivots and
-#'   iterations) and `nobs`.
+#'   iterations) and `nobs`. For genotypes from [ppads_bed()], `tidy()` also has
+#'   each variant's `chromosome`, `position`, counted `allele` and
+#'   `other.allele`, which are `NA` for the intercept and the covariates.
 #'
 #'   After cross-validation, `tidy()` has `lambda`, `estimate`, `std.error`,
 #'   `conf.low`, `conf.high` and `nzero`. `glance()` has `lambda.min`,
@@ -45,10 +47,15 @@ tidy.ppads <- function(x, return_zeros = FALSE, ...) {
   entries <- unname(which(by_step != 0 | return_zeros, arr.ind = TRUE))
   terms <- c("(Intercept)", predictor_names(fit, models$columns[-1L] - 1L))
   step <- entries[, 1L]
-  new_tibble(
+  table <- new_tibble(
     term = terms[entries[, 2L]], step = step, estimate = by_step[entries],
     lambda = fit$lambda[step], dev.ratio = fit$dev.ratio[step]
   )
+  columns <- c(NA, models$columns[-1L] - 1L)[entries[, 2L]]
+  for (field in setdiff(names(fit$variants), "mean")) {
+    table[[field]] <- as.vector(fit$variants[[field]][columns])
+  }
+  table
 }
 
 #' @rdname tidy.ppads

@@ -28,7 +28,9 @@ A tibble.
 
 For a path, \code{tidy()} has the columns \code{term}, \code{step}, \code{estimate}, \code{lambda}
 and \code{dev.ratio}. \code{glance()} has \code{nulldev}, \code{npasses} (all pivots and
-iterations) and \code{nobs}.
+iterations) and \code{nobs}. For genotypes from \code{\link[=ppads_bed]{ppads_bed()}}, \code{tidy()} also has
+each variant's \code{chromosome}, \code{position}, counted \code{allele} and
+\code{other.allele}, which are \code{NA} for the intercept and the covariates.
 
 After cross-validation, \code{tidy()} has \code{lambda}, \code{estimate}, \code{std.error},
 \code{conf.low}, \code{conf.high} and \code{nzero}. \code{glance()} has \code{lambda.min},

@@ -14,10 +14,14 @@ task=${1:-}
 programs="Rscript:r-base-dev make:make cc:gcc"
 case $task in
   install) fields="Depends Imports Config/Needs/demo" ;;
-  test) fields="Depends Imports Suggests" ;;
+  test)
+    fields="Depends Imports Suggests"
+    programs="$programs plink1.9:plink1.9"
+    ;;
   check)
     fields="Depends Imports Suggests Config/Needs/development"
-    programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts git:git xz:xz-utils"
+    programs="$programs plink1.9:plink1.9 pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
+    programs="$programs git:git xz:xz-utils"
     ;;
   *)
     echo "usage: sh tools/setup.sh install|test|check" >&2

@@ -34,6 +34,15 @@ as_sub_big_matrix <- function(x, ...) {
 
 as_sparse <- function(x, form = "CsparseMatrix") methods::as(x, form)
 
+# Two bits hold only 0, 1 and 2, so any other column becomes a covariate.
+as_plink <- function(x) {
+  fits <- apply(x, 2, function(column) all(column %in% 0:2))
+  files <- write_plink(x[, fits, drop = FALSE])
+  joined <- ppads_bed(files, x[, !fits])[, colnames(x)]
+  joined["row_names"] <- list(NULL)
+  joined
+}
+
 # Each turns a base matrix into another storage of the same numbers.
 storages <- list(
   "a compressed matrix" = as_sparse,
@@ -49,6 +58,7 @@ storages <- list(
     )
   },
   "part of a big.matrix" = function(x) as_sub_big_matrix(x, "short"),
+  "a PLINK file with covariates" = as_plink,
   "a cluster" = function(x) as_distributed(x),
   "a cluster of mixed blocks" = function(x) {
     testthat::skip_if_not_installed("bigmemory")

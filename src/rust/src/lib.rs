@@ -2,6 +2,7 @@
 //!
 //! Errors are raised in R, because extendr would pass their text on as a printf format.
 
+mod bed;
 mod big_matrix;
 mod host;
 mod inference;
@@ -98,6 +99,7 @@ fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
 
 extendr_module! {
     mod ppads;
+    use bed;
     use inference;
     fn rust_solve_paths;
     fn rust_new_worker;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use extendr_api::prelude::*;
 use ppads_solver::design::{Dense, Sparse, Storage};
 
+use crate::bed;
 use crate::big_matrix::BigMatrix;
 use crate::input::{doubles, integers, number, numbers};
 
@@ -28,8 +29,8 @@ impl<'a> Place<'a> {
     }
 }
 
-/// `parts` is one base matrix, the pointer and shape of a `big.matrix`, or the slots `Dim`, `p`, `i`
-/// and `x` of a valid `dgCMatrix`.
+/// `parts` is one base matrix, the pointer and shape of a `big.matrix`, the slots `Dim`, `p`, `i` and
+/// `x` of a valid `dgCMatrix`, or what [`bed::storage`] takes.
 pub fn borrow(parts: &[Robj]) -> Box<dyn Storage + '_> {
     let whole_numbers = |part| integers(part).expect("the part is integer or logical");
     match parts {
@@ -44,6 +45,7 @@ pub fn borrow(parts: &[Robj]) -> Box<dyn Storage + '_> {
             rows: whole_numbers(rows),
             values: doubles(values).expect("the entries are double"),
         }),
+        [_, _, _, _, _, _] => bed::storage(parts).expect("the .bed file has changed, or cannot be mapped"),
         _ => panic!("x has an unknown storage"),
     }
 }

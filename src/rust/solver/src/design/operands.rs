@@ -1,5 +1,6 @@
 //! Vectors of length n, prepared for products with the columns of Z.
 
+use std::ops::Deref;
 use std::sync::OnceLock;
 
 use faer::prelude::*;
@@ -149,7 +150,7 @@ impl Operands {
 #[inline(always)]
 pub fn few_dots<const N: usize>(
     columns: [&[f64]; GROUP],
-    vectors: &[Vec<f64>],
+    vectors: &[impl Deref<Target = [f64]>],
     next: [&[f64]; N],
     output: &mut [[f64; GROUP]],
 ) {

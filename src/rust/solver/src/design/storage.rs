@@ -1,5 +1,7 @@
 //! The raw columns of X, as the user holds them.
 
+use faer::prelude::*;
+
 /// A column that can be read in place.
 #[derive(Clone, Copy, Debug)]
 pub enum Column<'a> {
@@ -49,4 +51,17 @@ pub trait Storage: Sync {
             output.iter_mut().zip(rows).for_each(|(out, &row)| *out = column[row]);
         }
     }
+
+    /// Writes the raw products `X[, columns]' * vectors`, if this storage has a kernel of its own.
+    ///
+    /// Returns whether it has, which must not depend on the arguments. Nor may a product depend on the
+    /// other columns and vectors of the call.
+    fn cross(&self, _columns: &[usize], _vectors: &[Vec<f64>], _output: MatMut<'_, f64>) -> bool {
+        false
+    }
+}
+
+/// Whether [`Storage::cross`] gives products.
+pub(super) fn has_own_cross(storage: &dyn Storage) -> bool {
+    storage.cross(&[], &[], Mat::new().as_mut())
 }

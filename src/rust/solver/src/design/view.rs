@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::compress::{Compressed, Mixing};
 use super::group::{Accumulator, Group};
 use super::operands::{InPlace, Operands, PANEL};
+use super::storage::has_own_cross;
 use super::stored_gram::{Company, Tally, is_small};
 use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage};
 use crate::error::Result;
@@ -154,6 +155,9 @@ impl<'a> View<'a> {
     }
 
     fn cross_into(&self, features: &[usize], operands: &Operands, mut output: MatMut<'_, f64>) -> Result<()> {
+        if has_own_cross(self.storage) {
+            return self.cross_from_raw(features, operands, output);
+        }
         if features.len() > GROUP
             && features.len() as f64 * operands.len() as f64 * self.cost_of_columns().entry > 1e6
         {

@@ -1,5 +1,7 @@
 //! Setting aside the empty columns of a sparse matrix, so that they cost no memory and no time.
 
+use faer::MatMut;
+
 use super::walker::Fit;
 use crate::design::{Column, Storage};
 use crate::error::{Error, Result};
@@ -76,5 +78,10 @@ impl Storage for Occupied<'_> {
 
     fn read(&self, j: usize, shift: f64, output: &mut [f64]) {
         self.whole.read(self.columns[j], shift, output);
+    }
+
+    fn cross(&self, columns: &[usize], vectors: &[Vec<f64>], output: MatMut<'_, f64>) -> bool {
+        let columns: Vec<usize> = columns.iter().map(|&j| self.columns[j]).collect();
+        self.whole.cross(&columns, vectors, output)
     }
 }

@@ -3,5 +3,6 @@
 mod certificate;
 mod designs;
 mod layers;
+mod packed;
 mod paths;
 mod reference;

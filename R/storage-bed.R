@@ -1,0 +1,71 @@
+# PLINK files, from ppads_bed().
+
+# lintr knows only the generics that a file itself defines.
+# nolint start: object_name_linter, object_length_linter.
+
+#' @export
+as_design.ppads_bed <- function(x, arg) {
+  # Here a file that cannot be mapped can still be named in the error.
+  files <- x$files
+  mapped(rust_bed_means(engine_path(files), files$shape, integer()), files)
+  x
+}
+
+#' @export
+design_parts.ppads_bed <- function(x) {
+  list(
+    engine_path(x$files), x$files$shape, x$rows, x$columns, x$variants$mean,
+    x$covariates
+  )
+}
+
+#' @export
+design_columns.ppads_bed <- function(x, columns, rows = NULL) {
+  if (is.null(rows)) rows <- seq_len(nrow(x))
+  bed_values(bed_subset(x, rows, columns))
+}
+
+#' @export
+design_product.ppads_bed <- function(x, columns, beta, rows = NULL) {
+  # As doubles the columns are 32 times as large, so few are read at a time.
+  product <- 0
+  for (at in in_batches(length(columns), max(64, 2^22 / nrow(x)))) {
+    values <- design_columns(x, columns[at], rows)
+    product <- product + product_of_used(values, beta[at, , drop = FALSE])
+  }
+  product
+}
+
+#' @export
+check_row_names.ppads_bed <- function(x, ...) {
+  values <- list(...)
+  for (arg in names(values)) {
+    check_sample_names(
+      values[[arg]], arg, rownames(x), x$files$ids,
+      "Put it in the order of `rownames(x)`"
+    )
+  }
+}
+
+#' @export
+design_variants.ppads_bed <- function(x) {
+  # No fit is built from a file that changed while it was read.
+  check_unchanged(x$files)
+  x$variants[names(x$variants) != "name"]
+}
+
+# nolint end
+
+#' All entries, as a double matrix without names
+#'
+#' @param x A result of `ppads_bed()`.
+#' @noRd
+bed_values <- function(x) {
+  if (any(dim(x) == 0L)) {
+    return(array(0, dim(x)))
+  }
+  check_memory(16 * prod(dim(x)), "the genotypes as a matrix")
+  values <- mapped(rust_bed_values(design_parts(x)), x$files)
+  dim(values) <- dim(x)
+  values
+}
