@@ -27,7 +27,7 @@ models_for_cohort <- function(fit, models, x) {
   constant <- 2 * swapped
   constant[lacking] <- wanted$mean[lacking]
   list(
-    a0 = models$a0 + colSums(constant * models$beta, na.rm = TRUE),
+    a0 = models$a0 + colSums(constant * models$beta),
     columns = columns[!lacking],
     beta = ((1 - 2 * swapped) * models$beta)[!lacking, , drop = FALSE]
   )

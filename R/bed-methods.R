@@ -7,11 +7,16 @@ dim.ppads_bed <- function(x) c(length(x$rows), length(x$columns))
 dimnames.ppads_bed <- function(x) list(x$row_names, x$variants$name)
 
 #' @rdname ppads_bed
+#' @order 2
 #' @export
 `[.ppads_bed` <- function(x, i, j, drop = length(j) == 1L) {
   n_subscripts <- nargs() - 1L - !missing(drop)
   if (n_subscripts != 2L) {
-    refuse("Give both subscripts of `x`, as in `x[rows, ]` or `x[, columns]`.")
+    # This is also how a formula's code meets the genotypes.
+    refuse(
+      "Genotypes from `ppads_bed()` need both subscripts, as in `x[rows, ]`, ",
+      "and cannot be the data of a formula."
+    )
   }
   i <- if (missing(i)) seq_len(nrow(x)) else subscript(i, rownames(x), "row")
   j <- if (missing(j)) seq_len(ncol(x)) else subscript(j, colnames(x), "column")
@@ -32,7 +37,7 @@ subscript <- function(index, names, unit) {
     return(named_positions(index, names, unit))
   }
   is_valid <- is.null(index) || is.logical(index) ||
-    is.numeric(index) && !isTRUE(any(index < 0) && any(index > 0))
+    is.numeric(index) && !all(c(-1, 1) %in% sign(index))
   if (!is_valid) {
     refuse(
       "Choose ", unit, "s by names, by logical values, or by positions of one ",
@@ -41,7 +46,8 @@ subscript <- function(index, names, unit) {
   }
   if (anyNA(index)) refuse("The choice of ", unit, "s has missing values.")
   positions <- seq_along(names)[true_values(index)]
-  if (anyNA(positions) || is.logical(index) && length(index) > length(names)) {
+  is_long <- is.logical(index) & length(index) > length(names)
+  if (anyNA(positions) || is_long) {
     refuse(
       "The choice of ", unit, "s goes beyond the ",
       counted(length(names), unit), " of `x`."

@@ -62,13 +62,13 @@
 #' @param i,j Vectors of positions, names or logical values.
 #' @param drop `TRUE` or `FALSE`: whether a single row or column becomes a
 #'   vector. By default only a column does, since a row would lose its alleles.
-#' @param ... Unused.
 #' @return An object of class `"ppads_bed"`, with methods for [dim()],
 #'   [dimnames()], [print()], `[` and [as.matrix()]. These elements follow its
 #'   rows and columns:
 #'   \item{samples}{A data frame of the .fam file: `FID`, `IID`, `father`,
 #'     `mother`, `sex` (1 for male, 2 for female) and `phenotype`. PLINK's codes
-#'     for an unknown sex or phenotype become `NA`. Controls are 1, and cases 2.}
+#'     for an unknown sex or phenotype become `NA`. Controls are 1, and
+#'     cases 2.}
 #'   \item{variants}{A data frame with a row for each column: `name`,
 #'     `chromosome`, `position`, the counted `allele`, the `other.allele`, and
 #'     the `mean` call in the file. A covariate has only a name.}
@@ -80,10 +80,10 @@
 #' x <- ppads_bed(system.file("extdata", "sample.bed", package = "snpStats"))
 #' x
 #'
-#' known <- x[!is.na(x$samples$phenotype), ]
 #' set.seed(1)
-#' y <- known[, 3] - known[, 12] + rnorm(nrow(known), sd = 0.5)
-#' cv <- cv.ppads(known, y, nfolds = 5)
+#' y <- x[, 3] + rnorm(nrow(x), sd = 0.5)
+#' y[1:3] <- NA
+#' cv <- cv.ppads(x[!is.na(y), ], y[!is.na(y)], nfolds = 5)
 #' predict(cv, x[1:3, ])
 #'
 #' scores <- subset(tidy(cv$fit), lambda == cv$lambda.1se & !is.na(allele))
@@ -92,6 +92,7 @@
 #'   file.path(tempdir(), "scores.txt"),
 #'   quote = FALSE, row.names = FALSE
 #' )
+#' @order 1
 #' @export
 ppads_bed <- function(stem, covariates = NULL) {
   paths <- plink_paths(stem)

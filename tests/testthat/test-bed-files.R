@@ -59,7 +59,9 @@ test_that("a faulty file is named in the error", {
     expect_refusal(ppads_bed(stem), text)
     expect_refusal(ppads_bed(stem), basename(stem))
   }
-  bytes <- function(f) function(path) writeBin(f(readBin(path, "raw", 99)), path)
+  bytes <- function(f) {
+    function(path) writeBin(f(readBin(path, "raw", 99)), path)
+  }
   lines <- function(f) function(path) writeLines(f(readLines(path)), path)
   for (extension in c(".bed", ".bim", ".fam")) {
     expect_fault(extension, unlink, paste0(extension, "\" does not exist"))
@@ -79,7 +81,8 @@ test_that("a faulty file is named in the error", {
 test_that("a saved matrix opens in a new session, from any folder", {
   stem <- write_plink(calls)
   saved <- tempfile()
-  withr::with_dir(dirname(stem), saveRDS(ppads_bed(basename(stem))[-1, ], saved))
+  x <- withr::with_dir(dirname(stem), ppads_bed(basename(stem)))
+  saveRDS(x[-1, ], saved)
   found <- callr::r(args = list(saved), function(saved) {
     loadNamespace("ppads")
     as.matrix(readRDS(saved))

@@ -1,7 +1,7 @@
 # Genotypes in PLINK files.
 
 # The bytes of `count` independent variants that share an allele frequency, with
-# 1% of their calls missing. A byte is drawn whole, which is four times as quick.
+# 1% of their calls missing. For speed, each byte is drawn whole.
 random_calls <- function(n, count, frequency) {
   called <- 0.99 * stats::dbinom(2:0, 2, frequency)
   chances <- c(called[1], 0.01, called[2:3])
@@ -33,7 +33,8 @@ genotype_design <- function(n, p) {
   x <- ppads_bed(plink_files(n, p))
   set.seed(2)
   causal <- scale(as.matrix(x[, sample.int(p, 20)]))
-  list(x = x, y = drop(causal %*% rep(c(1, -1), 10)) / sqrt(20) + stats::rnorm(n))
+  signal <- drop(causal %*% rep(c(1, -1), 10)) / sqrt(20)
+  list(x = x, y = signal + stats::rnorm(n))
 }
 
 auto_path <- function(x, y) ppads(x, y, lambda.min.ratio = "auto")

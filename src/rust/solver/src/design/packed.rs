@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use faer::prelude::*;
+use pulp::{Arch, Simd, WithSimd};
 
 use super::operands::few_dots;
 use super::{Column, Storage};
@@ -165,34 +166,65 @@ impl<'a> Packed<'a> {
     /// Writes one block of column `j`, less `shift`. `output` has the length of that block.
     fn decode(&self, j: usize, block: usize, shift: f64, output: &mut [f64]) {
         let (bytes, mean) = self.column(j);
-        let values = move |byte: u8| -> [f64; PER_BYTE] {
-            let Decoded { counts, missing } = &DECODED[usize::from(byte)];
-            std::array::from_fn(|place| counts[place] + missing[place] * mean - shift)
+        let (bytes, runs) = match &self.selection {
+            Some(selection) => (bytes, Some(&selection.blocks[block][..])),
+            None => (&bytes[block * BLOCK / PER_BYTE..], None),
         };
-        // What spills over the end of a run is overwritten by the next.
-        let write = move |byte: u8, output: &mut [f64]| match output.first_chunk_mut() {
-            Some(output) => *output = values(byte),
-            None => output.copy_from_slice(&values(byte)[..output.len()]),
-        };
-        vectorised(
-            #[inline(always)]
-            move || match &self.selection {
-                Some(selection) => {
-                    for run in &selection.blocks[block] {
-                        let byte = KEPT[usize::from(run.mask & 15)][usize::from(bytes[run.byte as usize])];
-                        write(byte, &mut output[run.row.into()..]);
-                    }
-                }
-                None => {
-                    let (bytes, whole) = (&bytes[block * BLOCK / PER_BYTE..], output.len() / PER_BYTE);
-                    let mut outputs = output.chunks_exact_mut(PER_BYTE);
-                    bytes[..whole].iter().zip(&mut outputs).for_each(|(&byte, output)| write(byte, output));
-                    if let Some(&byte) = bytes.get(whole) {
-                        write(byte, outputs.into_remainder());
-                    }
-                }
-            },
-        );
+        Arch::new().dispatch(Decode { bytes, runs, mean, shift, output });
+    }
+}
+
+/// Fills `output` from the `runs` of `bytes`, or without any from its first calls.
+struct Decode<'a> {
+    bytes: &'a [u8],
+    runs: Option<&'a [Run]>,
+    mean: f64,
+    shift: f64,
+    output: &'a mut [f64],
+}
+
+impl WithSimd for Decode<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if size_of::<S::f64s>() > size_of::<[f64; PER_BYTE]>() {
+            return self.with_simd(pulp::Scalar::new());
+        }
+        let Self { bytes, runs, mean, shift, output } = self;
+        if let Some(runs) = runs {
+            // What spills over the end of a run is overwritten by the next.
+            for run in runs {
+                let byte = KEPT[usize::from(run.mask & 15)][usize::from(bytes[run.byte as usize])];
+                write_calls(simd, byte, mean, shift, &mut output[run.row.into()..]);
+            }
+        } else {
+            let whole = output.len() / PER_BYTE;
+            let mut outputs = output.chunks_exact_mut(PER_BYTE);
+            for (&byte, output) in bytes[..whole].iter().zip(&mut outputs) {
+                write_calls(simd, byte, mean, shift, output);
+            }
+            if let Some(&byte) = bytes.get(whole) {
+                write_calls(simd, byte, mean, shift, outputs.into_remainder());
+            }
+        }
+    }
+}
+
+/// Writes as many calls of `byte` as fit. Left to itself, the compiler would vectorise across bytes,
+/// which is several times slower.
+#[inline(always)]
+fn write_calls<S: Simd>(simd: S, byte: u8, mean: f64, shift: f64, output: &mut [f64]) {
+    let Decoded { counts, missing } = &DECODED[usize::from(byte)];
+    let (counts, missing) = (S::as_simd_f64s(counts).0, S::as_simd_f64s(missing).0);
+    let mut values = [0.0; PER_BYTE];
+    for (at, value) in S::as_mut_simd_f64s(&mut values).0.iter_mut().enumerate() {
+        let filled = simd.mul_add_e_f64s(missing[at], simd.splat_f64s(mean), counts[at]);
+        *value = simd.sub_f64s(filled, simd.splat_f64s(shift));
+    }
+    match output.first_chunk_mut() {
+        Some(output) => *output = values,
+        None => output.copy_from_slice(&values[..output.len()]),
     }
 }
 
