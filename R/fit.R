@@ -81,6 +81,7 @@ new_fit <- function(path, data, plan) {
   quality <- fit_quality(fit, path$deviance * sum(weights), path$df)
   fit <- structure(c(fit, quality), class = "ppads")
   fit$lambda.floored <- path$floored_from
+  fit$variants <- design_variants(data$x)
   if (!is.null(plan$threshold)) {
     warn_unbounded_refit(path$refit$unbounded)
     fit$refit <- refit_element(fit, path$refit, data, plan$threshold)

@@ -2,6 +2,7 @@
 //!
 //! Errors are raised in R, because extendr would pass their text on as a printf format.
 
+mod bed;
 mod big_matrix;
 mod host;
 mod inference;
@@ -115,6 +116,7 @@ fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
 
 extendr_module! {
     mod ppads;
+    use bed;
     use inference;
     use response;
     fn rust_solve_paths;

@@ -1,5 +1,7 @@
 //! Some columns of a storage, as a storage of their own.
 
+use faer::MatMut;
+
 use super::{Column, Storage};
 
 pub struct Subset<'a> {
@@ -41,5 +43,9 @@ impl Storage for Subset<'_> {
 
     fn gather(&self, j: usize, rows: &[usize], shift: f64, output: &mut [f64]) {
         self.whole.gather(self.columns[j], rows, shift, output);
+    }
+
+    fn cross(&self, columns: &[usize], vectors: &[Vec<f64>], output: MatMut<'_, f64>) -> bool {
+        self.whole.cross(&columns.iter().map(|&j| self.columns[j]).collect::<Vec<_>>(), vectors, output)
     }
 }

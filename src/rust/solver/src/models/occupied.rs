@@ -1,7 +1,7 @@
 //! Setting aside the empty columns of a sparse matrix, so that they cost no memory and no time.
 
 use super::model::Fit;
-use crate::design::{Column, Storage};
+use crate::design::{Column, Storage, Subset};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 
@@ -24,6 +24,10 @@ impl<'a> Occupied<'a> {
             |&j: &usize| j == 0 || !matches!(whole.borrow(j), Some(Column::Sparse { rows: [], .. }));
         let columns: Vec<usize> = (0..p).filter(is_kept).take(p / 2 + 1).collect();
         Ok((columns.len() <= p / 2).then_some(Self { whole, columns }))
+    }
+
+    pub fn storage(&self) -> Subset<'_> {
+        Subset::new(self.whole, &self.columns)
     }
 
     /// The entries of `values`, one for each column of the whole, that belong to these columns.
@@ -56,27 +60,5 @@ impl<'a> Occupied<'a> {
                 .for_each(|j| *j = self.columns[*j]);
         }
         Ok(fits)
-    }
-}
-
-impl Storage for Occupied<'_> {
-    fn n_rows(&self) -> usize {
-        self.whole.n_rows()
-    }
-
-    fn n_columns(&self) -> usize {
-        self.columns.len()
-    }
-
-    fn n_stored(&self) -> usize {
-        self.whole.n_stored()
-    }
-
-    fn borrow(&self, j: usize) -> Option<Column<'_>> {
-        self.whole.borrow(self.columns[j])
-    }
-
-    fn read(&self, j: usize, shift: f64, output: &mut [f64]) {
-        self.whole.read(self.columns[j], shift, output);
     }
 }

@@ -48,7 +48,7 @@ impl Regression<'_> {
             grid: self.settings.grid.clone(),
             ..*self.settings
         };
-        occupied.widen(Regression { settings, ..*self }.fit(&Local::new(&occupied, self.row_weights.len())))
+        occupied.widen(Regression { settings, ..*self }.fit(&Local::new(&occupied.storage(), self.row_weights.len())))
     }
 
     /// Fits all the paths, at the same lambdas. If the full path has no model, it may come back alone.
