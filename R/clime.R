@@ -143,7 +143,8 @@ solve_clime <- function(input, settings, control, rows = NULL) {
   if (count == 0L) count <- settings$nlambda
   settings$algorithm <- "simplex"
   settings$resample <- !is.null(rows)
-  outcome <- with_host(control, as.double(count) * input$p, function(host) {
+  total <- as.double(count) * input$p
+  outcome <- with_host(control, total, total * input$p, function(host) {
     rust_clime(
       if (is.null(input$x)) list() else design_parts(input$x), input$covariance,
       if (!is.null(rows)) as.double(rows), c(settings, control), host

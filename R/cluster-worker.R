@@ -105,7 +105,7 @@ worker_reset <- function(id) {
 #' @noRd
 worker_answer <- function(id, request) {
   held <- holdings[[id]]
-  with_host(held["threads"], 0, function(host) {
+  with_host(held["threads"], 0, Inf, function(host) {
     rust_answer(held$engine, held$parts, request, host)
   })
 }

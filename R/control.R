@@ -42,9 +42,12 @@ max_threads <- 1024L
 #' @param lla.steps A count, from 0 to 1000: the most reweighting steps for
 #'   SCAD and MCP. They stop early once the weights settle.
 #' @param threads A count, from 1 to 1024. The default is
-#'   `getOption("ppads.threads")`, or else the number of cores that this
-#'   process may use. It is at most 2 under `R CMD check --as-cran`. Results do
-#'   not depend on it.
+#'   `getOption("ppads.threads")`, or else the environment variable
+#'   `RAYON_NUM_THREADS`, or else the number of cores that this process may
+#'   use, within any CPU quota of its container. The environment variable
+#'   `OMP_THREAD_LIMIT` caps the last two. Small problems take fewer threads,
+#'   and under `R CMD check --as-cran` there are at most 2. Results do not
+#'   depend on the number.
 #' @param progress `TRUE` or `FALSE`: whether a long fit shows a progress bar.
 #'   By default it does in an interactive session, except under knitr.
 #' @return A list of the checked settings.
@@ -106,25 +109,29 @@ thread_count <- function(threads) {
   } else if (!is.null(option)) {
     check_count(option, "options(ppads.threads)", to = max_threads)
   } else {
-    min(available_cores(), max_threads)
+    wanted <- c(environment_count("RAYON_NUM_THREADS"), rust_available_cores())
+    min(wanted[1L], environment_count("OMP_THREAD_LIMIT"), max_threads)
   }
   limited <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
   if (limited) min(threads, 2L) else threads
 }
 
-available_cores <- local({
-  # detectCores() starts a process on some systems, so it is asked once.
-  installed <- NULL
-  function() {
-    if (.Platform$OS.type == "unix") {
-      allowed <- length(getExportedValue("parallel", "mcaffinity")())
-      if (allowed > 0L) {
-        return(allowed)
-      }
-    }
-    if (is.null(installed)) {
-      installed <<- max(1L, parallel::detectCores(), na.rm = TRUE)
-    }
-    installed
-  }
-})
+#' The positive count in an environment variable, or nothing
+#'
+#' Other programs read these variables too, so no value is an error.
+#'
+#' @param name A string.
+#' @noRd
+environment_count <- function(name) {
+  text <- trimws(Sys.getenv(name))
+  as.integer(text[grepl("^0*[1-9][0-9]{0,8}$", text)])
+}
+
+#' As many of the wanted threads as a problem can keep busy
+#'
+#' @param threads A count.
+#' @param entries A number: the entries of its matrix, times its paths.
+#' @noRd
+useful_threads <- function(threads, entries) {
+  max(1, min(threads, floor(entries / 1e4)))
+}

@@ -213,7 +213,8 @@ solve_nodewise <- function(pilot, columns, lambda, settings, control) {
     columns = columns, lambda = lambda, intercept = settings$intercept,
     penalty_factor = settings$penalty_factor, algorithm = "simplex"
   )
-  outcome <- with_host(control, length(columns), function(host) {
+  entries <- prod(design_dim(pilot$x), length(columns))
+  outcome <- with_host(control, length(columns), entries, function(host) {
     rust_nodewise(
       design_parts(pilot$x), pilot$residuals, pilot$weights,
       c(settings, control), host

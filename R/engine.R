@@ -13,7 +13,8 @@
 #' @param cv `NULL`, or a string: the measure that will judge the folds.
 #' @return A list of paths of equal length, or only the first if it is empty.
 #'   `deviance` and `null_deviance` are weighted means. The full path has the
-#'   `scale` of every column, and a fold has its `score` at each lambda.
+#'   `scale` of every column, and a fold has its `score` at each lambda. The
+#'   attribute `passes` counts how often this process read `x`.
 #' @noRd
 solve_paths <- function(data, settings, control, row_weights = list(NULL),
                         cv = NULL) {
@@ -25,16 +26,19 @@ solve_paths <- function(data, settings, control, row_weights = list(NULL),
     )
   }
   total <- count_lambdas(settings) * length(row_weights)
-  outcome <- with_host(control, total, solve, parts$relay)
+  entries <- prod(design_dim(data$x), length(row_weights))
+  outcome <- with_host(control, total, entries, solve, parts$relay)
   if (outcome$status != "ok") {
     outcome$fold <- names(row_weights)[-1L][outcome$fold]
     refuse_status(outcome, design_names(data$x), settings$algorithm)
   }
-  lapply(seq_along(outcome$value), function(k) {
-    path <- read_path(outcome$value[[k]], design_dim(data$x)[2L], k == 1L)
+  paths <- outcome$value$paths
+  paths <- lapply(seq_along(paths), function(k) {
+    path <- read_path(paths[[k]], design_dim(data$x)[2L], k == 1L)
     if (is.null(data[["y"]])) path$deviance[] <- path$null_deviance <- NA_real_
     path
   })
+  structure(paths, passes = outcome$value$passes)
 }
 
 #' The response as the engine reads it
@@ -59,7 +63,8 @@ engine_response <- function(data) {
 solve_refits <- function(data, beta, settings) {
   control <- ppads_control()
   storage.mode(beta) <- "double"
-  outcome <- with_host(control, ncol(beta), function(host) {
+  entries <- prod(design_dim(data$x))
+  outcome <- with_host(control, ncol(beta), entries, function(host) {
     rust_refit(
       design_parts(data$x), engine_response(data), data$weights, beta,
       c(settings, control), host
@@ -129,7 +134,7 @@ read_path <- function(path, p, whole) {
 #' @noRd
 solve_general <- function(a, b, settings, control) {
   count <- length(settings$lambda) * ncol(b)
-  outcome <- with_host(control, count, function(host) {
+  outcome <- with_host(control, count, prod(dim(a), ncol(b)), function(host) {
     rust_solve_general(a, b, c(settings, unclass(control)), host)
   })
   if (outcome$status != "ok") refuse_status(outcome, NULL, settings$algorithm)

@@ -8,6 +8,10 @@ rust_solve_paths <- function(x, response, row_weights, settings, host) .Call(wra
 #' @noRd
 rust_refit <- function(x, response, row_weights, beta, settings, host) .Call(wrap__rust_refit, x, response, row_weights, beta, settings, host)
 
+#' The cores that this process may use.
+#' @noRd
+rust_available_cores <- function() .Call(wrap__rust_available_cores)
+
 #' A pointer to the memory of a worker that has no path open.
 #' @noRd
 rust_new_worker <- function() .Call(wrap__rust_new_worker)

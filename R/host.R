@@ -8,11 +8,12 @@
 #'
 #' @param control A list from [ppads_control()].
 #' @param total A number: the lambdas to solve, or `NA`.
+#' @param entries A number: the entries of the matrix, times the paths on it.
 #' @param call A function of the host's limits, a list.
 #' @param relay `NULL`, or a function that takes a list with a raw request or
 #'   `NULL` for each worker of a cluster, and returns the list of replies.
 #' @noRd
-with_host <- function(control, total, call, relay = NULL) {
+with_host <- function(control, total, entries, call, relay = NULL) {
   frame <- environment()
   bar <- NULL
   held <- NULL
@@ -46,8 +47,9 @@ with_host <- function(control, total, call, relay = NULL) {
     left_at_advice <<- FALSE
   }
   room <- address_room()
+  threads <- useful_threads(control$threads, entries)
   outcome <- suspendInterrupts(call(list(
-    threads = affordable_threads(control$threads, room),
+    threads = affordable_threads(threads, room),
     memory_limit = memory_limit(room), long_work = long_work(),
     watch = guarded(look), relay = guarded(relay), advise = advise
   )))

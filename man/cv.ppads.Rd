@@ -14,7 +14,7 @@ cv.ppads(x, ...)
   ...,
   nfolds = 10,
   foldid = NULL,
-  type.measure = c("default", "mse", "mae", "class", "deviance", "auc"),
+  type.measure = c("default", "mse", "mae", "class", "deviance", "auc", "C"),
   weights = NULL,
   control = ppads_control(),
   family = c("gaussian", "binomial", "poisson"),

@@ -39,9 +39,12 @@ The default is 0.001.}
 SCAD and MCP. They stop early once the weights settle.}
 
 \item{threads}{A count, from 1 to 1024. The default is
-\code{getOption("ppads.threads")}, or else the number of cores that this
-process may use. It is at most 2 under \verb{R CMD check --as-cran}. Results do
-not depend on it.}
+\code{getOption("ppads.threads")}, or else the environment variable
+\code{RAYON_NUM_THREADS}, or else the number of cores that this process may
+use, within any CPU quota of its container. The environment variable
+\code{OMP_THREAD_LIMIT} caps the last two. Small problems take fewer threads,
+and under \verb{R CMD check --as-cran} there are at most 2. Results do not
+depend on the number.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether a long fit shows a progress bar.
 By default it does in an interactive session, except under knitr.}

@@ -16,7 +16,7 @@ use ppads_solver::cluster::{Cluster, Worker};
 use ppads_solver::design::{Given, Joined};
 use ppads_solver::models::regression::Regression;
 use ppads_solver::models::{general, refit};
-use ppads_solver::numeric::{SparseVector, each_in_parallel};
+use ppads_solver::numeric::{SparseVector, available_cores, each_in_parallel};
 use ppads_solver::program::Problem;
 
 use big_matrix::BigMatrix;
@@ -39,15 +39,16 @@ fn rust_solve_paths(x: List, response: List, row_weights: List, settings: List, 
     let (measure, settings) = (input::measure(&settings), &input::settings(&settings));
     let fits = Host::new(&host).run(|monitor, link| {
         let regression = Regression { data, row_weights, measure, settings, monitor };
-        match &place {
+        let fits = match &place {
             Place::Here(storage) => regression.fit_stored(storage.as_ref()),
             Place::Workers { n_rows, features } => {
                 regression.fit(&Cluster { link, n_rows: *n_rows, features })
             }
-        }
+        };
+        Ok((fits?, monitor.passes()))
     });
-    output::status(fits, |fits| {
-        List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method)))
+    output::status(fits, |(fits, passes)| {
+        list!(paths = List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method))), passes = passes)
     })
 }
 
@@ -114,6 +115,13 @@ fn rust_big_matrix_bytes(pointer: Robj, shape: Robj) -> Nullable<f64> {
     BigMatrix::behind(&pointer, &shape).map(BigMatrix::file_bytes).into()
 }
 
+/// The cores that this process may use.
+/// @noRd
+#[extendr]
+fn rust_available_cores() -> i32 {
+    available_cores() as i32
+}
+
 extendr_module! {
     mod ppads;
     use bed;
@@ -121,6 +129,7 @@ extendr_module! {
     use response;
     fn rust_solve_paths;
     fn rust_refit;
+    fn rust_available_cores;
     fn rust_new_worker;
     fn rust_answer;
     fn rust_solve_general;

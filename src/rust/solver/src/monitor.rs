@@ -18,6 +18,8 @@ pub struct Monitor {
 struct Whole {
     interrupted: AtomicBool,
     solved: AtomicUsize,
+    /// In millionths.
+    passes: AtomicU64,
     idle_work: AtomicU64,
     memory_limit: f64,
     held: AtomicU64,
@@ -52,6 +54,24 @@ impl Monitor {
     /// Counts `count` more lambdas as finished.
     pub fn advance(&self, count: usize) {
         self.whole.solved.fetch_add(count, Relaxed);
+    }
+
+    /// How often this process has read X to summarise or to scan it.
+    pub fn passes(&self) -> f64 {
+        self.whole.passes.load(Relaxed) as f64 / 1e6
+    }
+
+    pub fn count_passes(&self, passes: f64) {
+        self.whole.passes.fetch_add((passes * 1e6) as u64, Relaxed);
+    }
+
+    /// Runs `work`, which must be all that is going on. If it fails, what it kept and solved is forgotten.
+    pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (held, solved) = (self.whole.held.load(Relaxed), self.solved());
+        work().inspect_err(|_| {
+            self.whole.held.store(held, Relaxed);
+            self.whole.solved.store(solved, Relaxed);
+        })
     }
 
     /// The most multiply-adds that were foreseen to go into models of no use for prediction.

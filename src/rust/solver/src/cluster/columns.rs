@@ -74,6 +74,8 @@ pub struct Cache {
     columns: HashMap<usize, Arc<OwnedColumn>>,
     /// What the last scan ranked. The solver will ask for it piecemeal, and one round can bring it all.
     expected: Vec<usize>,
+    /// What has been asked for since that scan.
+    used: HashSet<usize>,
 }
 
 impl Cache {
@@ -82,7 +84,8 @@ impl Cache {
     }
 
     /// The columns of `features`, if all are here.
-    pub fn get(&self, features: &[usize]) -> Option<Vec<Arc<OwnedColumn>>> {
+    pub fn get(&mut self, features: &[usize]) -> Option<Vec<Arc<OwnedColumn>>> {
+        self.used.extend(features);
         features.iter().map(|j| self.columns.get(j).cloned()).collect()
     }
 
@@ -99,9 +102,9 @@ impl Cache {
         self.columns.extend(features.iter().copied().zip(columns.map(Arc::new)));
     }
 
-    /// Takes note of a scan: the features that it `ranked`, and those `in_use` by its points.
-    pub fn review(&mut self, ranked: Vec<usize>, in_use: impl Iterator<Item = usize>) {
-        let kept: HashSet<usize> = ranked.iter().copied().chain(in_use).collect();
+    /// Takes note of the features that a scan `ranked`. Those in use stay with them.
+    pub fn review(&mut self, ranked: Vec<usize>) {
+        let kept: HashSet<usize> = ranked.iter().copied().chain(self.used.drain()).collect();
         if self.columns.len() > SLACK * kept.len() {
             self.columns.retain(|j, _| kept.contains(j));
         }

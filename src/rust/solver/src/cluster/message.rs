@@ -1,29 +1,37 @@
 //! What the coordinator asks of a worker. Features are counted from the worker's first.
 
+use std::ops::Range;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::design::{Mixing, Observations, Side};
+use crate::design::{Observations, Survey};
 use crate::numeric::SparseVector;
 use crate::solvers::ppa::Feature;
 
-/// A request about one path. Each variant's comment says what the reply is.
+/// What a worker is sent. Each variant's comment says what the reply is.
+#[derive(Serialize, Deserialize)]
+pub enum Message {
+    /// For each path the `Moments` of every column, and the number of stored entries.
+    Open(Opening),
+    /// For each of these paths and features, the products of its column of Z with the vectors.
+    Cross { paths: Range<usize>, features: Vec<usize>, vectors: Vec<Vec<f64>> },
+    /// The `Findings` of each of these paths, from one pass.
+    Survey(Vec<usize>, Vec<Survey>),
+    About(usize, Request),
+}
+
+/// A request about one path.
 #[derive(Serialize, Deserialize)]
 pub enum Request {
-    /// The `Moments` of every column, and the number of stored entries.
-    Open(Opening),
     /// Nothing: the worker forgets the path.
     Close,
     /// An `OwnedColumn` for each of these features.
     Columns(Vec<usize>),
-    /// For each of these features, the products of its column of Z with the vectors.
-    Cross { features: Vec<usize>, vectors: Vec<Vec<f64>> },
     /// Nothing: these features take no part from now on.
     LeaveOut(Vec<usize>),
     /// Z times each point.
     Images(Vec<SparseVector>),
-    /// The `Findings`.
-    Scan(Survey),
     /// Z Z' times each vector, within its block if there are labels.
     Outer { vectors: Vec<Vec<f64>>, labels: Option<Vec<usize>> },
     /// Nothing: the worker keeps this state of the paper's iteration.
@@ -38,25 +46,15 @@ pub enum Request {
     Collect,
 }
 
-/// A worker's share of the data and settings of a path.
+/// A worker's share of the data and settings of some paths.
 #[derive(Serialize, Deserialize)]
 pub struct Opening {
-    pub rows: Observations,
+    pub first: usize,
+    pub rows: Vec<Observations>,
     pub products: Option<Vec<f64>>,
     pub penalty_factors: Option<Vec<f64>>,
     pub standardise: bool,
     pub blocks: Option<Vec<usize>>,
-}
-
-/// A scan whose points are given by their images under Z.
-#[derive(Serialize, Deserialize)]
-pub struct Survey {
-    pub images: Vec<Vec<f64>>,
-    pub mixing: Mixing,
-    /// The side, radius and overrides of each probe.
-    pub probes: Vec<(Side, f64, SparseVector)>,
-    pub wanted: usize,
-    pub least_lambda: f64,
 }
 
 pub fn encode(message: &impl Serialize) -> Vec<u8> {

@@ -15,11 +15,11 @@ use std::ops::Range;
 
 pub use worker::Worker;
 
+use crate::design::{Findings, Survey};
 use crate::error::{Error, Result};
 use crate::models::source::{Order, Source, Standardised};
 use crate::program::Algorithm;
 use remote::Remote;
-use rounds::Rounds;
 
 /// The host's way to reach the workers.
 pub trait Link: Sync {
@@ -40,10 +40,20 @@ impl Source for Cluster<'_> {
         self.n_rows
     }
 
-    fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>> {
+    fn n_columns(&self) -> usize {
+        self.features.last().map_or(0, |last| last.end)
+    }
+
+    fn open<'a>(&'a self, order: Order<'a>) -> Result<Vec<Box<dyn Standardised + 'a>>> {
         if matches!(order.settings.recipe.method.algorithm, Algorithm::Restarted | Algorithm::Baseline(_)) {
             return Err(Error::Unsupported);
         }
-        Ok(Box::new(Remote::open(Rounds { cluster: self, path: order.path }, order)?))
+        Ok(Remote::open(self, order)?.into_iter().map(|remote| Box::new(remote) as Box<dyn Standardised>).collect())
+    }
+
+    fn survey(&self, paths: &[&dyn Standardised], surveys: Vec<Survey>) -> Result<Vec<Findings>> {
+        let found = self.survey_paths(&paths.iter().map(|path| path.path()).collect::<Vec<_>>(), &surveys)?;
+        paths.iter().zip(&found).for_each(|(path, found)| path.review(found));
+        Ok(found)
     }
 }

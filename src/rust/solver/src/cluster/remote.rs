@@ -6,15 +6,14 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::columns::{Cache, Gathered, OwnedColumn};
-use super::message::{Opening, Request, Survey};
+use super::Cluster;
+use super::message::{Message, Opening, Request};
 use super::rounds::{Rounds, share, totals};
 use super::steps::RemoteSteps;
-use crate::design::{
-    Compressed, Cost, Design, Factored, Findings, Mixing, Moments, Observations, Scan, Summary, View, Within,
-};
+use crate::design::{Compressed, Cost, Design, Factored, Findings, Limits, Moments, Observations, Scan, Summary, Survey, View, Within};
 use crate::error::Result;
 use crate::models::duplicates::leave_out_duplicates;
-use crate::models::source::{DOUBLES_PER_FEATURE, Order, Standardised};
+use crate::models::source::{Order, Source, Standardised};
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
 use crate::solvers::ppa::{Feature, Placement, Steps};
@@ -33,35 +32,41 @@ pub struct Remote<'a> {
 
 impl<'a> Remote<'a> {
     /// Has the workers make their first pass.
-    pub fn open(rounds: Rounds<'a>, order: Order<'a>) -> Result<Self> {
-        let Order { rows, products, settings, monitor, .. } = order;
-        let p = rounds.cluster.features.last().map_or(0, |last| last.end);
-        monitor.allow_doubles("the summaries of the columns", DOUBLES_PER_FEATURE * p as f64)?;
-        let factors = settings.penalty_factors.as_deref();
-        let replies: Vec<(Vec<Moments>, usize)> = rounds.ask_all(|own| {
-            Request::Open(Opening {
-                rows: rows.clone(),
+    pub fn open(cluster: &'a Cluster<'a>, order: Order<'a>) -> Result<Vec<Self>> {
+        let Order { first, rows, monitors, products, settings } = order;
+        order.allow_features(cluster.n_columns())?;
+        let replies: Vec<(Vec<Vec<Moments>>, usize)> = cluster.send(|own| {
+            Some(Message::Open(Opening {
+                first,
+                rows: rows.to_vec(),
                 products: products.map(|products| products[own.clone()].to_vec()),
-                penalty_factors: factors.map(|factors| factors[own.clone()].to_vec()),
+                penalty_factors: settings.penalty_factors.as_ref().map(|factors| factors[own.clone()].to_vec()),
                 standardise: settings.standardise,
                 blocks: settings.recipe.method.blocks.as_ref().map(|blocks| blocks[own].to_vec()),
-            })
+            }))
         })?;
         // The cost on one machine, so that the solver takes the same steps, and breaks ties alike.
-        let cost = Cost::of_columns(p, replies.iter().map(|reply| reply.1).sum());
-        let moments = replies.into_iter().flat_map(|reply| reply.0).collect();
-        let mut summary = Summary::new(moments, factors, settings.standardise);
-        let duplicates = leave_out_duplicates(&mut summary, order, |_, features, vectors| {
-            let replies: Vec<Vec<Vec<f64>>> = rounds
-                .ask_about(features, |features| Request::Cross { features, vectors: vectors.clone() })?;
-            let products: Vec<Vec<f64>> = replies.into_iter().flatten().collect();
-            Ok(Mat::from_fn(features.len(), vectors.len(), |at, v| products[at][v]))
+        let cost = Cost::of_columns(cluster.n_columns(), replies.iter().map(|reply| reply.1).sum());
+        let summarise = |at: usize| order.summarise(replies.iter().flat_map(|reply| reply.0[at].iter().copied()).collect());
+        let mut summaries: Vec<Summary> = (0..rows.len()).map(summarise).collect();
+        let duplicates = leave_out_duplicates(&mut summaries, order, |_, features, vectors| {
+            let message = |features| Message::Cross { paths: first..first + rows.len(), features, vectors: vectors.to_vec() };
+            let replies: Vec<Vec<Vec<Vec<f64>>>> = cluster.send_about(features, message)?;
+            let join = |at: usize| {
+                let products: Vec<&Vec<f64>> = replies.iter().flat_map(|reply| &reply[at]).collect();
+                Mat::from_fn(features.len(), vectors.len(), |row, v| products[row][v])
+            };
+            Ok((0..rows.len()).map(join).collect())
         })?;
-        if !duplicates.is_empty() {
-            rounds.ask_about::<()>(&duplicates, Request::LeaveOut)?;
-        }
-        let norms = View::norms_of(&summary.moments, &summary.scales);
-        Ok(Self { rounds, rows, summary, norms, cost, cache: Mutex::default(), monitor })
+        let open = |(at, summary): (usize, Summary)| {
+            let rounds = Rounds { cluster, path: first + at };
+            if !duplicates[at].is_empty() {
+                rounds.ask_about::<()>(&duplicates[at], Request::LeaveOut)?;
+            }
+            let norms = View::norms_of(&summary.moments, &summary.scales);
+            Ok(Self { rounds, rows: &rows[at], summary, norms, cost, cache: Mutex::default(), monitor: &monitors[at] })
+        };
+        summaries.into_iter().enumerate().map(open).collect()
     }
 
     fn cache(&self) -> MutexGuard<'_, Cache> {
@@ -96,27 +101,6 @@ impl<'a> Remote<'a> {
         work(&View::streaming(&storage, self.rows, &moments, &scales, self.monitor))
     }
 
-    /// As [`View::scan_images`], in one round.
-    fn scan_images(&self, scan: &Scan<'_>, images: Vec<Vec<f64>>, mixing: &Mixing) -> Result<Findings> {
-        let replies: Vec<Findings> = self.rounds.ask_all(|own| {
-            let probes = scan.probes.iter();
-            Request::Scan(Survey {
-                images: images.clone(),
-                mixing: mixing.clone(),
-                probes: probes
-                    .map(|probe| (probe.side, probe.radius, share(&probe.overrides, &own)))
-                    .collect(),
-                wanted: scan.wanted,
-                least_lambda: scan.least_lambda,
-            })
-        })?;
-        let firsts = self.rounds.cluster.features.iter().map(|own| own.start);
-        let found = Findings::merged(firsts.zip(replies), scan.wanted);
-        let ranked = found.tightest.iter().flatten().map(|entry| entry.0).collect();
-        self.cache().review(ranked, scan.probes.iter().flat_map(|probe| &probe.point.indices).copied());
-        Ok(found)
-    }
-
     /// Z times each point. The points of the paper's algorithms can be dense, so missing columns
     /// are never fetched for this: the points go to the workers.
     fn images(&self, points: &[SparseVector]) -> Result<Vec<Vec<f64>>> {
@@ -137,6 +121,14 @@ impl<'a> Remote<'a> {
 }
 
 impl Standardised for Remote<'_> {
+    fn path(&self) -> usize {
+        self.rounds.path
+    }
+
+    fn review(&self, found: &Findings) {
+        self.cache().review(found.tightest.iter().flatten().map(|entry| entry.0).collect());
+    }
+
     fn design(&self) -> &dyn Design {
         self
     }
@@ -176,8 +168,12 @@ impl Design for Remote<'_> {
     }
 
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
+        self.answer(scan.limits, self.survey(scan)?.expect("the workers must make a pass"))
+    }
+
+    fn survey(&self, scan: &Scan<'_>) -> Result<Option<Survey>> {
         let Compressed { basis, mixing } = Compressed::new(scan.probes, &self.norms, self.cost.entry);
-        self.scan_images(scan, self.images(&basis)?, &mixing)
+        Ok(Some(Survey::new(scan, self.images(&basis)?, mixing)))
     }
 
     fn cost(&self) -> Cost {
@@ -210,8 +206,8 @@ impl Factored for Remote<'_> {
         })
     }
 
-    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {
-        self.scan_images(scan, vectors, &Mixing::IDENTITY)
+    fn answer(&self, _: Limits<'_>, survey: Survey) -> Result<Findings> {
+        Ok(self.rounds.cluster.survey(&[self], vec![survey])?.remove(0))
     }
 
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>> {

@@ -5,7 +5,8 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 
 use super::Cluster;
-use super::message::{Request, decode, encode};
+use super::message::{Message, Request, decode, encode};
+use crate::design::{Findings, Survey};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::add_scaled;
@@ -17,29 +18,44 @@ pub struct Rounds<'a> {
     pub path: usize,
 }
 
-impl Rounds<'_> {
-    /// Asks the workers for which `request`, given their features, has a question.
-    pub fn ask_some<T: DeserializeOwned>(
-        &self,
-        request: impl Fn(Range<usize>) -> Option<Request>,
-    ) -> Result<Vec<T>> {
-        let addressed =
-            |own: &Range<usize>| request(own.clone()).map(|request| encode(&(self.path, request)));
-        let replies = self.cluster.link.exchange(self.cluster.features.iter().map(addressed).collect())?;
-        Ok(replies.into_iter().map(|reply| decode(&reply)).collect())
+impl Cluster<'_> {
+    /// Asks the workers for which there is a `message`, given their features.
+    pub(super) fn send<T: DeserializeOwned>(&self, message: impl Fn(Range<usize>) -> Option<Message>) -> Result<Vec<T>> {
+        let requests = self.features.iter().map(|own| message(own.clone()).map(|message| encode(&message)));
+        Ok(self.link.exchange(requests.collect())?.into_iter().map(|reply| decode(&reply)).collect())
     }
 
     /// Asks the workers that hold some of `features`, which increase, about their own.
-    pub fn ask_about<T: DeserializeOwned>(
-        &self,
-        features: &[usize],
-        request: impl Fn(Vec<usize>) -> Request,
-    ) -> Result<Vec<T>> {
-        self.ask_some(|own| {
-            let held: Vec<usize> =
-                features.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
-            (!held.is_empty()).then(|| request(held))
+    pub(super) fn send_about<T: DeserializeOwned>(&self, features: &[usize], message: impl Fn(Vec<usize>) -> Message) -> Result<Vec<T>> {
+        self.send(|own| {
+            let held: Vec<usize> = features.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
+            (!held.is_empty()).then(|| message(held))
         })
+    }
+
+    /// Answers a survey of each of some `paths` in one round.
+    pub(super) fn survey_paths(&self, paths: &[usize], surveys: &[Survey]) -> Result<Vec<Findings>> {
+        let replies: Vec<Vec<Findings>> = self.send(|own| {
+            let mut surveys = surveys.to_vec();
+            surveys.iter_mut().flat_map(|survey| &mut survey.probes).for_each(|probe| probe.2 = share(&probe.2, &own));
+            Some(Message::Survey(paths.to_vec(), surveys))
+        })?;
+        let merge = |(at, survey): (usize, &Survey)| {
+            let parts = self.features.iter().zip(&replies).map(|(own, reply)| (own.start, reply[at].clone()));
+            Findings::merged(parts, survey.wanted)
+        };
+        Ok(surveys.iter().enumerate().map(merge).collect())
+    }
+}
+
+impl Rounds<'_> {
+    /// As [`Cluster::send`], about this path.
+    pub fn ask_some<T: DeserializeOwned>(&self, request: impl Fn(Range<usize>) -> Option<Request>) -> Result<Vec<T>> {
+        self.cluster.send(|own| request(own).map(|request| Message::About(self.path, request)))
+    }
+
+    pub fn ask_about<T: DeserializeOwned>(&self, features: &[usize], request: impl Fn(Vec<usize>) -> Request) -> Result<Vec<T>> {
+        self.cluster.send_about(features, |held| Message::About(self.path, request(held)))
     }
 
     pub fn ask_all<T: DeserializeOwned>(&self, request: impl Fn(Range<usize>) -> Request) -> Result<Vec<T>> {

@@ -9,7 +9,6 @@ use faer::{Accum, Par};
 use serde::{Deserialize, Serialize};
 
 use super::Probe;
-use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{add_scaled, dot};
 use crate::tolerance;
@@ -80,21 +79,10 @@ impl Compressed {
 impl Mixing {
     pub const IDENTITY: Self = Self(None);
 
-    /// Fills `output` with one column per probe, given a way to `multiply` by the basis.
-    pub fn expand(
-        &self,
-        output: MatMut<'_, f64>,
-        multiply: impl FnOnce(MatMut<'_, f64>) -> Result<()>,
-    ) -> Result<()> {
-        let Some(mixing) = &self.0 else {
-            return multiply(output);
-        };
-        let mixing = MatRef::from_row_major_slice(mixing, mixing.len() / output.ncols(), output.ncols());
-        let mut products = Mat::zeros(output.nrows(), mixing.nrows());
-        if mixing.nrows() > 0 {
-            multiply(products.as_mut())?;
-        }
-        matmul(output, Accum::Replace, &products, mixing, 1.0, Par::Seq);
-        Ok(())
+    /// Fills `output` with one column per probe, from the `products` with the basis.
+    pub fn expand(&self, products: MatRef<'_, f64>, mut output: MatMut<'_, f64>) {
+        let Some(mixing) = &self.0 else { return output.copy_from(products) };
+        let mixing = MatRef::from_row_major_slice(mixing, products.ncols(), output.ncols());
+        matmul(output, Accum::Replace, products, mixing, 1.0, Par::Seq);
     }
 }

@@ -1,6 +1,6 @@
 //! What solvers may ask of Z without holding its columns.
 
-use super::{Design, Findings, Mixing, Scan, View};
+use super::{Design, Findings, Limits, Survey, View, survey_together};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 
@@ -16,8 +16,8 @@ pub trait Factored: Design {
     /// Calls `work` once, with a view in this process that holds `features`, and their places there.
     fn lend(&self, features: &[usize], work: &mut dyn FnMut(&View<'_>, &[usize])) -> Result<()>;
 
-    /// A scan in which probe k stands for `Z' vectors[k]`. Its point only names the features in use.
-    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings>;
+    /// Makes a pass for this `survey` alone.
+    fn answer(&self, limits: Limits<'_>, survey: Survey) -> Result<Findings>;
 
     /// Z Z' times each vector; or, with `within`, the same over the columns of the vector's block.
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>>;
@@ -46,8 +46,8 @@ impl Factored for View<'_> {
         Ok(())
     }
 
-    fn scan_vectors(&self, scan: &Scan<'_>, vectors: Vec<Vec<f64>>) -> Result<Findings> {
-        self.scan_images(scan, vectors, &Mixing::IDENTITY)
+    fn answer(&self, limits: Limits<'_>, survey: Survey) -> Result<Findings> {
+        Ok(survey_together(&[self], &[limits], vec![survey])?.remove(0))
     }
 
     fn outer(&self, vectors: &[&[f64]], within: Option<Within<'_>>) -> Result<Vec<Vec<f64>>> {

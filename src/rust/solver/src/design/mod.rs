@@ -22,6 +22,7 @@ mod storage;
 mod stored_gram;
 mod subset;
 mod summary;
+mod survey;
 mod sweep;
 mod tiles;
 mod view;
@@ -42,6 +43,7 @@ pub use storage::{Column, Storage};
 pub use stored_gram::{Company, SharedGram};
 pub use subset::Subset;
 pub use summary::{Summary, measure};
+pub use survey::{Mailbox, Survey, cross_together, survey_together};
 pub use view::View;
 
 use crate::error::{Error, Result};
@@ -78,6 +80,11 @@ pub trait Design: Sync {
 
     /// Measures every probe against all p constraints.
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings>;
+
+    /// The same as a request for a pass over X, or `None` if it needs none.
+    fn survey(&self, _scan: &Scan<'_>) -> Result<Option<Survey>> {
+        Ok(None)
+    }
 
     fn cost(&self) -> Cost;
 

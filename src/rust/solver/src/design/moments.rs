@@ -107,14 +107,25 @@ pub struct Moments {
 impl Moments {
     /// Summarises every column, and reports the first that cannot be used.
     pub fn of(storage: &dyn Storage, rows: &Observations, monitor: &Monitor) -> Result<Vec<Self>> {
-        let origin_row = rows.heaviest();
-        let tile = super::view::tile_width(storage);
-        let mut moments = vec![Self::default(); storage.n_columns()];
-        let tiles = moments.par_chunks_mut(tile).enumerate();
-        let outcomes = tiles.map_init(Vec::new, |buffer, (at, chunk)| {
+        Ok(Self::of_each(storage, &[rows], monitor)?.remove(0))
+    }
+
+    /// The same for each of several weightings of the rows, in one pass.
+    pub fn of_each(storage: &dyn Storage, rows: &[&Observations], monitor: &Monitor) -> Result<Vec<Vec<Self>>> {
+        let origin_rows: Vec<usize> = rows.iter().map(|rows| rows.heaviest()).collect();
+        let (p, width) = (storage.n_columns(), super::view::tile_width(storage));
+        let mut moments = vec![vec![Self::default(); p]; rows.len()];
+        let mut tiles: Vec<Vec<&mut [Self]>> = (0..p.div_ceil(width)).map(|_| Vec::new()).collect();
+        for own in &mut moments {
+            tiles.iter_mut().zip(own.chunks_mut(width)).for_each(|(tile, chunk)| tile.push(chunk));
+        }
+        let outcomes = tiles.into_par_iter().enumerate().map_init(Vec::new, |buffer, (at, mut tile)| {
             monitor.check()?;
-            for (j, moments) in (at * tile..).zip(chunk) {
-                *moments = Self::of_column(storage, j, rows, origin_row, buffer)?;
+            for (place, j) in (at * width..p.min((at + 1) * width)).enumerate() {
+                buffer.clear();
+                for ((own, rows), &origin_row) in tile.iter_mut().zip(rows).zip(&origin_rows) {
+                    own[place] = Self::of_column(storage, j, rows, origin_row, buffer)?;
+                }
             }
             Ok(())
         });
@@ -122,14 +133,8 @@ impl Moments {
         Ok(moments)
     }
 
-    fn of_column(
-        storage: &dyn Storage,
-        column: usize,
-        rows: &Observations,
-        origin_row: usize,
-        buffer: &mut Vec<f64>,
-    ) -> Result<Self> {
-        buffer.resize(storage.n_rows(), 0.0);
+    /// `buffer` is empty, or holds the column from an earlier call.
+    fn of_column(storage: &dyn Storage, column: usize, rows: &Observations, origin_row: usize, buffer: &mut Vec<f64>) -> Result<Self> {
         let stored = storage.borrow(column);
         let in_place = match stored {
             Some(Column::Dense(values)) => Some(rows.summarise(values, origin_row)),
@@ -137,7 +142,10 @@ impl Moments {
             None => None,
         };
         let (centre, square, product) = in_place.unwrap_or_else(|| {
-            storage.read(column, 0.0, buffer);
+            if buffer.is_empty() {
+                buffer.resize(storage.n_rows(), 0.0);
+                storage.read(column, 0.0, buffer);
+            }
             rows.summarise(buffer, origin_row)
         });
         if !tolerance::USABLE_SQUARES.contains(&square) {

@@ -95,28 +95,47 @@ impl Scan<'_> {
         monitor: &Monitor,
         multiply: impl Fn(Range<usize>, MatMut<'_, f64>) -> Result<()> + Sync,
     ) -> Result<Findings> {
-        let (p, count) = (self.limits.target.len(), self.probes.len());
-        let [mut primal, mut dual] = [vec![0.0; p], vec![0.0; p]];
-        let tiles = primal.par_chunks_mut(tile_width).zip(dual.par_chunks_mut(tile_width)).enumerate();
+        Ok(Self::run_together(std::slice::from_ref(self), tile_width, monitor, multiply)?.remove(0))
+    }
+
+    /// The same for several scans of as many features. The probes of each follow those of the scan before.
+    pub fn run_together(
+        scans: &[Self],
+        tile_width: usize,
+        monitor: &Monitor,
+        multiply: impl Fn(Range<usize>, MatMut<'_, f64>) -> Result<()> + Sync,
+    ) -> Result<Vec<Findings>> {
+        let (p, count) = (scans[0].limits.target.len(), scans.iter().map(|scan| scan.probes.len()).sum::<usize>());
+        // Tile by tile, the tightness on each side of each scan.
+        let per_tile = 2 * scans.len() * tile_width;
+        let mut tightness = vec![0.0; p.div_ceil(tile_width) * per_tile];
+        let measure_tile = |(mut worst, mut values): (Vec<f64>, Vec<f64>), (at, tightness): (usize, &mut [f64])| {
+            monitor.check()?;
+            let (tile, mut first) = (at * tile_width..p.min((at + 1) * tile_width), 0);
+            let products = &mut values[..tile.len() * count];
+            multiply(tile.clone(), MatMut::from_column_major_slice_mut(products, tile.len(), count))?;
+            for (scan, sides) in scans.iter().zip(tightness.chunks_mut(2 * tile_width)) {
+                let products = &mut products[first * tile.len()..];
+                scan.measure(tile.clone(), products, sides.split_at_mut(tile_width).into(), &mut worst[first..]);
+                first += scan.probes.len();
+            }
+            Ok((worst, values))
+        };
+        let tiles = tightness.par_chunks_mut(per_tile).enumerate();
         let worst = tiles
-            .try_fold(
-                || (vec![0.0; count], vec![0.0; tile_width * count]),
-                |(mut worst, mut values), (at, (primal, dual))| {
-                    monitor.check()?;
-                    let tile = at * tile_width..at * tile_width + primal.len();
-                    let products = &mut values[..tile.len() * count];
-                    multiply(tile.clone(), MatMut::from_column_major_slice_mut(products, tile.len(), count))?;
-                    self.measure(tile, products, [primal, dual], &mut worst);
-                    Ok((worst, values))
-                },
-            )
+            .try_fold(|| (vec![0.0; count], vec![0.0; tile_width * count]), measure_tile)
             .map(|outcome| outcome.map(|(worst, _)| worst))
-            .try_reduce(
-                || vec![0.0; count],
-                |a, b| Ok(a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect()),
-            )?;
-        let (primal, dual) = rayon::join(|| tightest(&primal, self.wanted), || tightest(&dual, self.wanted));
-        Ok(Findings { worst, tightest: [primal, dual] })
+            .try_reduce(|| vec![0.0; count], |a, b| Ok(a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect()))?;
+        let rank = |list: usize| {
+            let tiles = tightness.chunks(per_tile).map(|tile| &tile[list * tile_width..][..tile_width]);
+            tightest(tiles, scans[list / 2].wanted)
+        };
+        let (mut ranked, mut worst) = ((0..2 * scans.len()).into_par_iter().map(rank).collect::<Vec<_>>().into_iter(), worst.into_iter());
+        let findings = |scan: &Self| Findings {
+            worst: worst.by_ref().take(scan.probes.len()).collect(),
+            tightest: [(); 2].map(|()| ranked.next().expect("each side has a list")),
+        };
+        Ok(scans.iter().map(findings).collect())
     }
 
     fn measure(
@@ -167,16 +186,18 @@ fn order(a: &(usize, f64), b: &(usize, f64)) -> std::cmp::Ordering {
     b.1.total_cmp(&a.1).then(a.0.cmp(&b.0))
 }
 
-/// The `wanted` largest positive scores, in decreasing order.
-fn tightest(scores: &[f64], wanted: usize) -> Vec<(usize, f64)> {
+/// The `wanted` largest positive scores of some `tiles` of one width, in decreasing order.
+fn tightest<'s>(tiles: impl Iterator<Item = &'s [f64]>, wanted: usize) -> Vec<(usize, f64)> {
     let mut best = Vec::new();
     let mut cutoff = if wanted == 0 { f64::INFINITY } else { 0.0 };
-    for (j, &score) in scores.iter().enumerate() {
-        if score > cutoff {
-            best.push((j, score));
-            if best.len() == 3 * wanted {
-                cutoff = best.select_nth_unstable_by(wanted - 1, order).1.1;
-                best.truncate(wanted);
+    for (at, scores) in tiles.enumerate() {
+        for (j, &score) in (at * scores.len()..).zip(scores) {
+            if score > cutoff {
+                best.push((j, score));
+                if best.len() == 3 * wanted {
+                    cutoff = best.select_nth_unstable_by(wanted - 1, order).1.1;
+                    best.truncate(wanted);
+                }
             }
         }
     }

@@ -1,18 +1,15 @@
 //! What a regression needs to know of each column, wherever the column is.
 
-use super::{Moments, Observations, Storage};
+use super::{Limits, Moments, Observations, Storage};
 use crate::error::Result;
 use crate::monitor::Monitor;
 
-/// The first pass over X. `products` stands in for X'y / n where y is not known.
-pub fn measure(
-    storage: &dyn Storage,
-    rows: &Observations,
-    products: Option<&[f64]>,
-    monitor: &Monitor,
-) -> Result<Vec<Moments>> {
-    let mut moments = Moments::of(storage, rows, monitor)?;
-    moments.iter_mut().zip(products.unwrap_or(&[])).for_each(|(column, &product)| column.product = product);
+/// The first pass over X, for each of several weightings of the `rows`. `products` stands in for X'y / n
+/// where y is not known.
+pub fn measure(storage: &dyn Storage, rows: &[&Observations], products: Option<&[f64]>, monitor: &Monitor) -> Result<Vec<Vec<Moments>>> {
+    monitor.count_passes(1.0);
+    let mut moments = Moments::of_each(storage, rows, monitor)?;
+    moments[0].iter_mut().zip(products.unwrap_or(&[])).for_each(|(column, &product)| column.product = product);
     Ok(moments)
 }
 
@@ -27,6 +24,11 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The limits of a regression, in which the two sides have the same weights.
+    pub fn limits(&self) -> Limits<'_> {
+        Limits { target: &self.target, weights: [&self.weights; 2] }
+    }
+
     pub fn new(moments: Vec<Moments>, penalty_factors: Option<&[f64]>, standardise: bool) -> Self {
         let describe = |(j, column): (usize, &Moments)| {
             let factor = penalty_factors.map_or(1.0, |factors| factors[j]);

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use faer::prelude::*;
 use rayon::prelude::*;
 
-use super::compress::{Compressed, Mixing};
+use super::compress::Compressed;
 use super::group::{Accumulator, Group};
 use super::operands::{InPlace, Operands, PANEL};
 use super::storage::has_own_cross;
 use super::stored_gram::{Company, Tally, is_small};
-use super::{Cost, Design, Findings, Given, Moments, Observations, Scan, Storage, Subset};
+use super::{Cost, Design, Factored, Findings, Given, Moments, Observations, Scan, Storage, Subset, Survey};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
@@ -110,6 +110,13 @@ impl<'a> View<'a> {
         self.centres[j].abs() * self.inverse_scales[j] <= NEAR_ORIGIN * self.norms[j]
     }
 
+    /// Whether a product with column `j` of `other`, a view of the same storage, loses little more than a
+    /// digit when it is shifted and scaled into one with this view's.
+    pub(super) fn can_follow(&self, other: &Self, j: usize) -> bool {
+        let distance = (self.centres[j] - other.centres[j]).abs() + if other.is_near_origin(j) { other.centres[j].abs() } else { 0.0 };
+        other.inverse_scales[j] > 0.0 && distance * self.inverse_scales[j] <= 4.0 * NEAR_ORIGIN * self.norms[j]
+    }
+
     /// Column `j` of Z, times `factor`.
     pub fn read(&self, j: usize, factor: f64, output: &mut [f64]) {
         self.storage.read(j, self.centres[j], output);
@@ -196,20 +203,6 @@ impl<'a> View<'a> {
         Ok(())
     }
 
-    /// A scan whose points are known only as the `mixing` of a basis with these `images` under Z.
-    pub(crate) fn scan_images(
-        &self,
-        scan: &Scan<'_>,
-        images: Vec<Vec<f64>>,
-        mixing: &Mixing,
-    ) -> Result<Findings> {
-        let operands = Operands::new(self, images);
-        scan.run(tile_width(self.storage), self.monitor, |tile, output| {
-            let features: Vec<usize> = tile.collect();
-            mixing.expand(output, |products| self.cross_into(&features, &operands, products))
-        })
-    }
-
     /// `Z[, rows]' M Z[, columns]`, for the `symmetric` map M.
     pub(super) fn gram_through(
         &self,
@@ -279,18 +272,24 @@ impl Design for View<'_> {
     }
 
     fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
+        match self.survey(scan)? {
+            Some(survey) => self.answer(scan.limits, survey),
+            None => self.as_given().expect("only a stored A needs no pass").scan(scan),
+        }
+    }
+
+    fn survey(&self, scan: &Scan<'_>) -> Result<Option<Survey>> {
         if let Some(tally) = self.tally.as_ref().filter(|_| self.stored_gram.get().is_none()) {
             tally.gram_if_due(self)?.map(|gram| self.stored_gram.set(gram));
         }
-        if let Some(given) = self.as_given() {
-            return given.scan(scan);
+        if self.stored_gram.get().is_some() {
+            return Ok(None);
         }
-        let compressed = Compressed::new(scan.probes, &self.norms, self.cost().entry);
-        self.spend(self.cost().scan * (compressed.basis.len() as f64 / PRODUCT_SPEED).max(1.0));
-        self.monitor
-            .allow_doubles("the fitted values", 2.0 * compressed.basis.len() as f64 * self.n_rows() as f64)?;
-        let images = compressed.basis.par_iter().map(|point| self.image(point)).collect::<Result<_>>()?;
-        self.scan_images(scan, images, &compressed.mixing)
+        let Compressed { basis, mixing } = Compressed::new(scan.probes, &self.norms, self.cost().entry);
+        self.spend(self.cost().scan * (basis.len() as f64 / PRODUCT_SPEED).max(1.0));
+        self.monitor.allow_doubles("the fitted values", 2.0 * basis.len() as f64 * self.n_rows() as f64)?;
+        let images = basis.par_iter().map(|point| self.image(point)).collect::<Result<_>>()?;
+        Ok(Some(Survey::new(scan, images, mixing)))
     }
 
     fn cost(&self) -> Cost {

@@ -4,9 +4,10 @@
 //! in, it would tie with the first, and rounding error, which differs between storages, would choose.
 
 use faer::Mat;
+use rayon::prelude::*;
 
 use super::source::Order;
-use crate::design::Summary;
+use crate::design::{Observations, Summary};
 use crate::error::Result;
 use crate::numeric::kernels::sum_of;
 use crate::tolerance::SAME_COLUMN;
@@ -14,25 +15,38 @@ use crate::tolerance::SAME_COLUMN;
 /// The random vectors with which the products of two columns must agree.
 const FINGERPRINTS: usize = 3;
 
-/// Gives each duplicate an infinite weight, and returns them in increasing order. `cross` multiplies
-/// some columns of the summary's Z by vectors.
+/// Gives each duplicate an infinite weight, and returns those of each path in increasing order. `cross`
+/// multiplies some columns of each summary's Z by vectors.
 pub(crate) fn leave_out_duplicates(
-    summary: &mut Summary,
+    summaries: &mut [Summary],
     order: Order<'_>,
-    cross: impl FnOnce(&Summary, &[usize], Vec<Vec<f64>>) -> Result<Mat<f64>>,
-) -> Result<Vec<usize>> {
+    cross: impl FnOnce(&[Summary], &[usize], &[Vec<f64>]) -> Result<Vec<Mat<f64>>>,
+) -> Result<Vec<Vec<usize>>> {
     // The paper's algorithms are followed iterate for iterate, and treat all copies alike.
-    if !order.settings.recipe.method.algorithm.is_certified() {
-        return Ok(Vec::new());
-    }
-    let suspects = suspects(summary, order);
-    if suspects.is_empty() {
+    let is_searched = order.settings.recipe.method.algorithm.is_certified();
+    let find = |(summary, rows)| if is_searched { suspects(summary, rows, order.products) } else { Vec::new() };
+    let suspects: Vec<Vec<usize>> = summaries.par_iter().zip(order.rows).map(find).collect();
+    let mut all = suspects.concat();
+    all.sort_unstable();
+    all.dedup();
+    if all.is_empty() {
         return Ok(suspects);
     }
-    order.monitor.allow_doubles("the search for duplicate columns", 10.0 * suspects.len() as f64)?;
-    let n = order.rows.weights.len();
-    let vectors = (0..FINGERPRINTS).map(|v| (v * n..(v + 1) * n).map(noise).collect()).collect();
-    let products = cross(summary, &suspects, vectors)?;
+    order.monitors[0].allow_doubles("the search for duplicate columns", (10 * summaries.len() * all.len()) as f64)?;
+    let n = order.rows[0].weights.len();
+    let vectors: Vec<Vec<f64>> = (0..FINGERPRINTS).map(|v| (v * n..(v + 1) * n).map(noise).collect()).collect();
+    let products = cross(summaries, &all, &vectors)?;
+    let search = |((summary, suspects), products): ((&mut Summary, &Vec<usize>), Mat<f64>)| {
+        let places: Vec<usize> = suspects.iter().map(|j| all.partition_point(|other| other < j)).collect();
+        let duplicates = among(summary, suspects, &Mat::from_fn(places.len(), FINGERPRINTS, |at, v| products[(places[at], v)]));
+        leave_out(summary, &duplicates);
+        duplicates
+    };
+    Ok(summaries.par_iter_mut().zip(&suspects).zip(products).map(search).collect())
+}
+
+/// The `suspects` whose `products` with the random vectors are those of an earlier one.
+fn among(summary: &Summary, suspects: &[usize], products: &Mat<f64>) -> Vec<usize> {
     let norm = |j: usize| summary.moments[j].spread / summary.scales[j];
     let fingerprint = |at: usize| -> [f64; FINGERPRINTS] {
         std::array::from_fn(|v| products[(at, v)] * products[(at, 0)].signum() / norm(suspects[at]))
@@ -54,8 +68,7 @@ pub(crate) fn leave_out_duplicates(
         }
     }
     duplicates.sort_unstable();
-    leave_out(summary, &duplicates);
-    Ok(duplicates)
+    duplicates
 }
 
 pub(crate) fn leave_out(summary: &mut Summary, features: &[usize]) {
@@ -64,7 +77,7 @@ pub(crate) fn leave_out(summary: &mut Summary, features: &[usize]) {
 
 /// The features that share the size of their product with the response, which the first pass has
 /// found. Most data has none, and then costs no second pass.
-fn suspects(summary: &Summary, Order { rows, products, .. }: Order<'_>) -> Vec<usize> {
+fn suspects(summary: &Summary, rows: &Observations, products: Option<&[f64]>) -> Vec<usize> {
     let in_use = summary.moments.iter().enumerate().filter(|&(j, _)| summary.weights[j].is_finite());
     let keys: Vec<_> = in_use.map(|(j, column)| ((column.product / column.spread).abs(), j)).collect();
     let size = match products {

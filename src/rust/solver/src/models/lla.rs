@@ -29,7 +29,7 @@ impl<'a> Lla<'a> {
     }
 
     /// The last solutions that follow from the `l1` solutions at the leading `lambdas`.
-    pub fn solve(
+    pub async fn solve(
         &mut self,
         solver: &mut dyn Solver,
         lambdas: &[f64],
@@ -37,7 +37,7 @@ impl<'a> Lla<'a> {
     ) -> Result<Vec<Solution>> {
         let mut solved = Vec::new();
         while solved.len() < l1.len() {
-            solved.extend(self.up_to_separation(solver, &lambdas[solved.len()..], &l1[solved.len()..])?);
+            solved.extend(self.up_to_separation(solver, &lambdas[solved.len()..], &l1[solved.len()..]).await?);
             match lambdas[..l1.len()].get(solved.len()) {
                 Some(&next) if self.is_floored(next) => return Err(Error::Separated),
                 Some(&next) => self.floored_from = Some(next),
@@ -48,7 +48,7 @@ impl<'a> Lla<'a> {
     }
 
     /// Takes steps while any weight still moves, and leaves off before the first lambda that separates.
-    fn up_to_separation(
+    async fn up_to_separation(
         &self,
         solver: &mut dyn Solver,
         lambdas: &[f64],
@@ -70,7 +70,7 @@ impl<'a> Lla<'a> {
             }
             let mut next = Vec::new();
             while next.len() < jobs.len() {
-                match solver.advance(&jobs[next.len()..]) {
+                match solver.advance(&jobs[next.len()..]).await {
                     Err(Error::Separated) => break,
                     outcome => next.extend(outcome?),
                 }

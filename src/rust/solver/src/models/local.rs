@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use super::duplicates::leave_out_duplicates;
-use super::source::{DOUBLES_PER_FEATURE, Order, Source, Standardised};
-use crate::design::{Company, Design, SharedGram, Storage, Summary, View, measure};
+use super::source::{Order, Source, Standardised};
+use crate::design::{Company, Design, Findings, SharedGram, Storage, Summary, Survey, View, cross_together, measure, survey_together};
 use crate::error::Result;
 use crate::solvers::ppa::Placement;
 
@@ -23,6 +25,7 @@ impl<'a> Local<'a> {
 }
 
 struct LocalColumns<'a> {
+    path: usize,
     view: View<'a>,
     summary: Summary,
 }
@@ -32,29 +35,41 @@ impl Source for Local<'_> {
         self.storage.n_rows()
     }
 
-    fn open<'a>(&'a self, order: Order<'a>) -> Result<Box<dyn Standardised + 'a>> {
-        let (storage, Order { path, rows, products, settings, monitor }) = (self.storage, order);
-        monitor.allow_doubles(
-            "the summaries of the columns",
-            DOUBLES_PER_FEATURE * storage.n_columns() as f64,
-        )?;
-        let moments = measure(storage, rows, products, monitor)?;
-        let mut summary = Summary::new(moments, settings.penalty_factors.as_deref(), settings.standardise);
-        leave_out_duplicates(&mut summary, order, |summary, features, vectors| {
-            View::streaming(storage, rows, &summary.moments, &summary.scales, monitor)
-                .cross(features, vectors)
+    fn n_columns(&self) -> usize {
+        self.storage.n_columns()
+    }
+
+    fn open<'a>(&'a self, order: Order<'a>) -> Result<Vec<Box<dyn Standardised + 'a>>> {
+        let (storage, Order { first, rows, monitors, products, .. }) = (self.storage, order);
+        order.allow_features(storage.n_columns())?;
+        let moments = measure(storage, &rows.iter().collect::<Vec<_>>(), products, &monitors[0])?;
+        let mut summaries: Vec<Summary> = moments.into_par_iter().map(|moments| order.summarise(moments)).collect();
+        let view = |(at, summary): (usize, &Summary)| View::streaming(storage, &rows[at], &summary.moments, &summary.scales, &monitors[at]);
+        leave_out_duplicates(&mut summaries, order, |summaries, features, vectors| {
+            let views: Vec<View<'_>> = summaries.iter().enumerate().map(view).collect();
+            cross_together(&views.iter().collect::<Vec<_>>(), features, vectors)
         })?;
         let company = (self.n_paths > 1).then_some(Company { whole: &self.whole, n_paths: self.n_paths });
-        if path == 0 && company.is_some() {
-            self.whole.get_or_init(|| SharedGram::new(rows, &summary.moments));
+        if first == 0 && company.is_some() {
+            self.whole.get_or_init(|| SharedGram::new(&rows[0], &summaries[0].moments));
         }
-        let view =
-            View::streaming(storage, rows, &summary.moments, &summary.scales, monitor).for_one_path(company);
-        Ok(Box::new(LocalColumns { view, summary }))
+        let open = |(at, summary): (usize, Summary)| -> Box<dyn Standardised + 'a> {
+            Box::new(LocalColumns { path: first + at, view: view((at, &summary)).for_one_path(company), summary })
+        };
+        Ok(summaries.into_iter().enumerate().map(open).collect())
+    }
+
+    fn survey(&self, paths: &[&dyn Standardised], surveys: Vec<Survey>) -> Result<Vec<Findings>> {
+        let views = paths.iter().map(|path| path.design().view()).collect::<Result<Vec<_>>>()?;
+        survey_together(&views, &paths.iter().map(|path| path.summary().limits()).collect::<Vec<_>>(), surveys)
     }
 }
 
 impl Standardised for LocalColumns<'_> {
+    fn path(&self) -> usize {
+        self.path
+    }
+
     fn design(&self) -> &dyn Design {
         &self.view
     }

@@ -9,6 +9,7 @@ mod grid;
 mod held_out;
 mod lla;
 mod local;
+mod lockstep;
 mod loss;
 mod model;
 pub mod nodewise;

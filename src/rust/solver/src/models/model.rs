@@ -58,3 +58,9 @@ pub struct Fit {
     pub floored_from: Option<f64>,
     pub step_sizes: Option<StepSizes>,
 }
+
+impl Fit {
+    pub(super) fn lambdas(&self) -> Vec<f64> {
+        self.models.iter().map(|model| model.solution.instance.lambda).collect()
+    }
+}

@@ -3,11 +3,11 @@
 //! Error curves have bumps, and can rest before they fall again, so a rise must be long, wide and
 //! high before it is believed. Each of the three conditions alone ends some paths too early.
 
-use super::data::Data;
+use crate::family::Family;
 
 /// Long: lambda has fallen to this share of the best one.
 const PATIENCE: f64 = 0.75;
-/// Wide: this many more features are selected. Small problems may never get there, and are cheap.
+/// Wide: this many more features are selected.
 const MORE_FEATURES: usize = 25;
 /// High: the rise of the deviance of all rows, in units of the dispersion, which is on the scale of AIC.
 const CLEAR_RISE: f64 = 30.0;
@@ -16,47 +16,79 @@ const CLEAR_RISE: f64 = 30.0;
 const MANY_MORE_FEATURES: usize = 100;
 /// and a lower rise.
 const MODEST_RISE: f64 = 20.0;
+/// Small problems may never get that far. Their models have stopped growing if they gained no more than
+/// this share while lambda fell to `STRETCH` of itself,
+const LEAST_GROWTH: f64 = 0.15;
+const STRETCH: f64 = 0.5;
+/// and their error has long stopped falling once lambda is this share of the best one.
+const LONG_PATIENCE: f64 = 0.25;
+/// The steps over which the growth of the models is measured, for a forecast of their cost.
+const RECENT_STEPS: usize = 5;
+/// Pivoting up to k nonzeros takes about this many times k^3 multiply-adds.
+const PIVOTING: f64 = 40.0;
 
+/// What one lambda says of a path's prospects.
 #[derive(Clone, Copy)]
-struct Point {
-    lambda: f64,
-    size: usize,
-    error: f64,
+pub(super) struct Mark {
+    pub lambda: f64,
+    /// The nonzeros before any LLA step.
+    pub size: usize,
+    /// Estimates of the deviance on new rows, and of the measure by which a model will be chosen.
+    pub errors: [f64; 2],
 }
 
-/// The estimates of prediction error along a path.
+/// The marks of a path so far.
 pub(super) struct Outlook<'a> {
-    data: Data<'a>,
+    family: &'a dyn Family,
     n_rows: f64,
-    last: Option<Point>,
-    /// Where the deviance, and the user's measure, were least.
-    best: Option<[Point; 2]>,
+    marks: Vec<Mark>,
+    /// Where each error was least.
+    best: [usize; 2],
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(data: Data<'a>, n_rows: usize) -> Self {
-        Self { data, n_rows: n_rows as f64, last: None, best: None }
+    pub fn new(family: &'a dyn Family, n_rows: usize) -> Self {
+        Self { family, n_rows: n_rows as f64, marks: Vec::new(), best: [0; 2] }
     }
 
-    /// Takes the next lambda, the nonzeros there, and the estimates of the deviance and of the measure.
-    pub fn record(&mut self, lambda: f64, size: usize, errors: [f64; 2]) {
-        let points = errors.map(|error| Point { lambda, size, error });
-        for (best, point) in self.best.get_or_insert(points).iter_mut().zip(points) {
-            if point.error < best.error {
-                *best = point;
+    pub fn record(&mut self, mark: Mark) {
+        self.marks.push(mark);
+        for (kind, best) in self.best.iter_mut().enumerate() {
+            if mark.errors[kind] < self.marks[*best].errors[kind] {
+                *best = self.marks.len() - 1;
             }
         }
-        self.last = Some(points[0]);
     }
 
-    /// Whether the deviance has clearly risen, and the measure has not fallen for long.
+    /// Whether the deviance has clearly risen or has settled, and the measure has not fallen for long.
     pub fn is_past_minimum(&self) -> bool {
-        let (Some(last), Some([best, own]), Some(family)) = (self.last, self.best, self.data.family()) else {
-            return false;
-        };
-        let rise = self.n_rows * family.rise(best.error, last.error);
-        let is_long = last.lambda <= PATIENCE * best.lambda.min(own.lambda);
-        (is_long && last.size >= best.size + MORE_FEATURES && rise > CLEAR_RISE)
+        let (last, [best, own]) = (self.marks[self.marks.len() - 1], self.best.map(|at| self.marks[at]));
+        let rise = self.n_rows * self.family.rise(best.errors[0], last.errors[0]);
+        let fall = last.lambda / best.lambda.min(own.lambda);
+        (fall <= PATIENCE && last.size >= best.size + MORE_FEATURES && rise > CLEAR_RISE)
             || (last.size >= best.size.max(own.size) + MANY_MORE_FEATURES && rise > MODEST_RISE)
+            || (fall <= LONG_PATIENCE && self.has_settled())
+    }
+
+    /// Once no features join, a path is about straight, so all that is left to come is about as much as came
+    /// while lambda last halved. Twice that must not bring either error back to its least.
+    fn has_settled(&self) -> bool {
+        let last = self.marks[self.marks.len() - 1];
+        let Some(from) = self.marks.iter().rposition(|mark| STRETCH * mark.lambda >= last.lambda) else { return false };
+        let stretch = &self.marks[from..];
+        let stays_above = |kind: usize| {
+            let highest = stretch.iter().map(|mark| mark.errors[kind]).fold(f64::MIN, f64::max);
+            let (error, least) = (last.errors[kind], self.marks[self.best[kind]].errors[kind]);
+            error == f64::INFINITY || error - 2.0 * (highest - error) >= least
+        };
+        last.size as f64 <= (1.0 + LEAST_GROWTH) * stretch[0].size as f64 && stays_above(0) && stays_above(1)
+    }
+
+    /// The multiply-adds of the rest of a path with `n_lambdas` in all, and at most `largest` nonzeros.
+    pub fn work_ahead(&self, n_lambdas: usize, largest: usize) -> f64 {
+        let (at, size) = (self.marks.len() - 1, |at: usize| self.marks[at].size as f64);
+        let growth = (size(at) - size(at.saturating_sub(RECENT_STEPS))).max(0.0) / RECENT_STEPS as f64;
+        let last = (size(at) + growth * (n_lambdas - 1 - at) as f64).min(largest as f64);
+        PIVOTING * (last.powi(3) - size(at).powi(3))
     }
 }

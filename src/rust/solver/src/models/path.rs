@@ -1,6 +1,7 @@
 //! The l1 solutions of one program at a sequence of lambdas.
 
 use crate::error::Result;
+use crate::numeric::task::complete;
 use crate::program::{Instance, Job, Method, Problem, Resume, Solution};
 use crate::solvers::start;
 
@@ -18,7 +19,7 @@ pub fn trace(
     let jobs: Vec<Job<'_>> = lambdas.iter().map(job).collect();
     let mut done = 0;
     'path: while done < jobs.len() {
-        for solution in solver.advance(&jobs[done..])? {
+        for solution in complete(solver.advance(&jobs[done..]))? {
             done += 1;
             monitor.advance(1);
             if !keep(Solution { resume: Resume::default(), ..solution })? {

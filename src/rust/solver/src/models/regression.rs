@@ -2,24 +2,28 @@
 //! cross-validate it.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use super::data::{Data, Training};
 use super::grid::{Ending, Grid};
 use super::held_out::HeldOut;
 use super::local::Local;
-use super::model::{Fit, Model};
+use super::lockstep::Convoy;
+use super::model::Fit;
 use super::occupied::Occupied;
-use super::outlook::Outlook;
+use super::outlook::{Mark, Outlook};
 use super::settings::Settings;
 use super::source::{Order, Source};
 use super::walker::Walker;
-use crate::design::{Observations, Storage};
+use crate::design::{Mailbox, Observations, Storage};
 use crate::error::{Error, Result};
 use crate::family::{Fold, Measure};
 use crate::monitor::Monitor;
+use crate::numeric::task::Task;
 use crate::numeric::{each_in_parallel, with_standby};
 use crate::program::Problem;
+
+/// The most paths of a fixed grid that walk side by side. Each holds its own working set.
+const WIDEST_CONVOY: usize = 21;
 
 /// A path and its folds.
 #[derive(Clone, Copy)]
@@ -54,10 +58,15 @@ impl Regression<'_> {
     /// Fits all the paths, at the same lambdas. If the full path has no model, it may come back alone.
     pub fn fit(&self, source: &dyn Source) -> Result<Vec<Fit>> {
         let count = self.row_weights.len();
-        let mut fits = if count > 1 && matches!(self.settings.grid, Grid::Auto { .. }) {
-            self.walk(source, 0..count, None, |walkers| self.in_lockstep(walkers))?
-        } else {
-            self.one_by_one(source)?
+        let mut fits = match self.settings.grid {
+            // The folds decide together where to end.
+            Grid::Auto { .. } => self.walk(source, 0..count, None)?,
+            // Tall data is soon replaced by its X'X, and needs no more passes.
+            _ if count == 1 || source.n_columns() <= source.n_rows() => self.one_by_one(source)?,
+            _ => match self.monitor.attempt(|| self.in_convoys(source)) {
+                Err(Error::Memory { .. }) => self.one_by_one(source)?,
+                outcome => outcome?,
+            },
         };
         // Only separation ends a fold before the full path.
         let shortest = fits.iter().map(|fit| fit.models.len()).min().unwrap_or(0);
@@ -70,135 +79,89 @@ impl Regression<'_> {
 
     /// The full path, and then the folds on its lambdas. Each thread holds one path at a time.
     fn one_by_one(&self, source: &dyn Source) -> Result<Vec<Fit>> {
-        let mut fits =
-            self.walk(source, 0..1, None, |walkers| with_standby(|| self.alone(&mut walkers[0])))?;
-        let lambdas: Vec<f64> = fits[0].models.iter().map(|model| model.solution.instance.lambda).collect();
+        let mut fits = self.walk(source, 0..1, None)?;
+        let lambdas = fits[0].lambdas();
         let folds: Vec<usize> = (1..self.row_weights.len()).filter(|_| !lambdas.is_empty()).collect();
-        let fold = |&path: &usize| {
-            self.walk(source, path..path + 1, Some(&lambdas), |walkers| walkers[0].walk_to(usize::MAX))
-        };
+        let fold = |&path: &usize| self.walk(source, path..path + 1, Some(&lambdas));
         fits.extend(each_in_parallel(&folds, fold)?.into_iter().flatten());
         Ok(fits)
     }
 
-    /// Walks the full path, judging its models by their own fit.
-    fn alone(&self, walker: &mut Walker<'_>) -> Result<()> {
-        let Training { rows, settings, .. } = walker.training;
-        let mut outlook = Outlook::new(self.data, rows.count());
-        for at in 0.. {
-            walker.walk_to(at + 1)?;
-            let Some(model) = walker.models.get(at) else { break };
-            // SCAD and MCP fit noise better than their nonzeros admit, so the l1 model speaks for them.
-            let (size, error) = model.l1;
-            outlook.record(
-                model.solution.instance.lambda,
-                size,
-                [error, self.criterion(model, rows.count()).unwrap_or(error)],
-            );
-            match settings.grid {
-                Grid::Auto { .. } if outlook.is_past_minimum() => {
-                    walker.cut(at + 1, Ending::PastMinimum);
-                    break;
-                }
-                Grid::Default { .. } if outlook.is_past_minimum() => {
-                    self.monitor.foresee_idle_work(self.row_weights.len() as f64 * walker.work_ahead(at));
-                }
-                _ => {}
-            }
+    /// The full path with its first folds, and then any others on its lambdas.
+    fn in_convoys(&self, source: &dyn Source) -> Result<Vec<Fit>> {
+        let convoy = |first: usize| first..self.row_weights.len().min(first + WIDEST_CONVOY);
+        let mut fits = self.walk(source, convoy(0), None)?;
+        let lambdas = fits[0].lambdas();
+        while fits.len() < self.row_weights.len() && !lambdas.is_empty() {
+            fits.extend(self.walk(source, convoy(fits.len()), Some(&lambdas))?);
         }
-        Ok(())
+        Ok(fits)
     }
 
-    /// The information criterion of a model's refit, whose minimum can lie far beyond that of the model's
-    /// own error. It falls without bound near `n` variables, so those have none.
-    fn criterion(&self, model: &Model, n: usize) -> Option<f64> {
-        let (refit, price, n) = (model.refit.as_ref()?, self.settings.refitting?.price, n as f64);
-        let df = refit.coefficients.len() as f64;
-        let value = self.data.family()?.rise(1.0, refit.deviance) + price * df / n;
-        Some(if df <= n / n.ln() { value } else { f64::INFINITY })
-    }
-
-    /// Walks the full path and its folds side by side, until the held-out errors say to stop.
-    fn in_lockstep(&self, walkers: &mut [Walker<'_>]) -> Result<()> {
-        let all = walkers[0].training.rows;
-        let share =
-            |fold: &Walker<'_>| Fold { all: &all.weights, training: &fold.training.rows.weights }.share();
-        let shares: Vec<f64> = walkers[1..].iter().map(share).collect();
-        let (mut outlook, mut count) = (Outlook::new(self.data, all.count()), 0);
-        let ending = loop {
-            let is_over = |walker: &Walker<'_>| walker.ending.filter(|_| walker.models.len() == count);
-            if let Some(ending) = walkers.iter().find_map(is_over) {
-                break ending;
-            }
-            let shared: Vec<_> = walkers.iter_mut().map(Mutex::new).collect();
-            each_in_parallel(&shared, |walker| {
-                walker.lock().expect("one thread takes it").walk_to(count + 1)
-            })?;
-            if walkers.iter().all(|walker| walker.models.len() > count) {
-                let model = &walkers[0].models[count];
-                let folds =
-                    || walkers[1..].iter().filter_map(|fold| fold.models[count].held_out).zip(&shares);
-                let errors = [0, 1].map(|kind| folds().map(|(errors, share)| errors[kind] * share).sum());
-                outlook.record(model.solution.instance.lambda, model.l1.0, errors);
-                count += 1;
-                if outlook.is_past_minimum() {
-                    break Ending::PastMinimum;
-                }
-            }
-        };
-        walkers.iter_mut().for_each(|walker| walker.cut(count, ending));
-        Ok(())
-    }
-
-    /// Opens `paths`, has `steer` walk them to their ends, and closes them. They follow `lambdas`, or
-    /// else the grid of the first.
-    fn walk(
-        &self,
-        source: &dyn Source,
-        paths: Range<usize>,
-        lambdas: Option<&[f64]>,
-        steer: impl FnOnce(&mut [Walker<'_>]) -> Result<()>,
-    ) -> Result<Vec<Fit>> {
+    /// Opens `paths`, walks them side by side to their ends, and closes them. They follow `lambdas`, or else
+    /// the grid of the first, which is then the full path.
+    fn walk(&self, source: &dyn Source, paths: Range<usize>, lambdas: Option<&[f64]>) -> Result<Vec<Fit>> {
         let Self { data, settings, .. } = *self;
         // Each stage borrows from the one before, so each is built for all paths in turn.
         let places: Vec<usize> = (0..paths.len()).collect();
-        let monitors: Vec<Monitor> = places.iter().map(|_| self.monitor.branch()).collect();
-        let rows = each_in_parallel(&places, |&at| {
+        let monitors: &[Monitor] = &places.iter().map(|_| self.monitor.branch()).collect::<Vec<_>>();
+        let rows = &each_in_parallel(&places, |&at| {
             monitors[at].allow_doubles("the rows' weights and responses", 4.0 * source.n_rows() as f64)?;
             Ok(data.observations(source.n_rows(), self.row_weights[paths.start + at], settings.intercept))
         })?;
-        let columns = each_in_parallel(&places, |&at| {
-            let (path, rows, monitor) = (paths.start + at, &rows[at], &monitors[at]);
-            source.open(Order { path, rows, products: data.products(), settings, monitor })
-        })?;
-        let problems = each_in_parallel(&places, |&at| {
-            let summary = columns[at].summary();
-            Problem::new(columns[at].design(), &summary.target, &summary.weights, &summary.weights)
-        })?;
-        let all = &Observations::weights_from(source.n_rows(), self.row_weights[0]);
-        let start = |at: usize, lambdas: Option<&[f64]>| {
-            let (columns, rows, problem) = (columns[at].as_ref(), &rows[at], &problems[at]);
-            let fold = match lambdas.zip(data.family()) {
-                Some((lambdas, family)) => {
-                    let fold = Fold { all, training: &rows.weights };
-                    Some((lambdas, HeldOut::new(family, problem.design.factored()?, fold, self.measure)))
-                }
-                None => None,
-            };
-            Walker::new(Training { columns, rows, problem, data, settings }, fold).map_err(
-                |error| match error {
-                    Error::Unbounded { column, .. } => Error::Unbounded { column, path: paths.start + at },
-                    other => other,
-                },
-            )
+        let columns = &source.open(Order { first: paths.start, rows, monitors, products: data.products(), settings })?;
+        let mailboxes: &[Mailbox] = &places.iter().map(|_| Mailbox::default()).collect::<Vec<_>>();
+        let convoy = Convoy { source, columns, mailboxes };
+        let problem = |&at: &usize| -> Task<'_, _> {
+            let mailbox = (paths.len() > 1).then_some(&mailboxes[at]);
+            Box::pin(Problem::sharing(columns[at].design(), columns[at].summary().limits(), mailbox))
         };
-        let mut walkers = vec![start(0, lambdas)?];
-        let lambdas = walkers[0].lambdas.clone();
-        let others = each_in_parallel(&places[1..], |&at| start(at, Some(&lambdas)).map(Mutex::new))?;
-        walkers.extend(others.into_iter().map(|walker| walker.into_inner().expect("it was never locked")));
-        steer(&mut walkers)?;
+        let problems = convoy.complete(places.iter().map(problem).collect())?;
+        let all = &Observations::weights_from(source.n_rows(), self.row_weights[0]);
+        let start = |&at: &usize| -> Task<'_, _> {
+            let training = Training { columns: columns[at].as_ref(), rows: &rows[at], problem: &problems[at], data, settings };
+            Box::pin(self.start(training, all))
+        };
+        let mut walkers = convoy.complete(places.iter().map(start).collect())?;
+        let grid = lambdas.map_or_else(|| walkers[0].lambdas.clone(), <[f64]>::to_vec);
+        walkers.iter_mut().for_each(|walker| walker.lambdas.clone_from(&grid));
+        match paths.end {
+            _ if lambdas.is_some() => convoy.walk(&mut walkers, |_| false)?,
+            1 => with_standby(|| self.steer(&convoy, &mut walkers, all))?,
+            _ => self.steer(&convoy, &mut walkers, all)?,
+        }
         let fits = walkers.into_iter().map(Walker::finish).collect();
         columns.iter().try_for_each(|columns| columns.close())?;
         Ok(fits)
+    }
+
+    /// `all` are the row weights of the full path.
+    async fn start<'t>(&self, training: Training<'t>, all: &'t [f64]) -> Result<Walker<'t>> {
+        let (path, fold) = (training.columns.path(), Fold { all, training: &training.rows.weights });
+        let held_out = match training.data.family().filter(|_| path > 0) {
+            Some(family) => Some(HeldOut::new(family, training.problem.design.factored()?, fold, self.measure)),
+            None => None,
+        };
+        Walker::new(training, held_out).await.map_err(|error| match error {
+            Error::Unbounded { column, .. } => Error::Unbounded { column, path },
+            other => other,
+        })
+    }
+
+    /// Walks the full path and any folds, with an eye on their errors.
+    fn steer(&self, convoy: &Convoy<'_>, walkers: &mut [Walker<'_>], all: &[f64]) -> Result<()> {
+        let Some(family) = self.data.family() else { return convoy.walk(walkers, |_| false) };
+        let (n, n_lambdas) = (walkers[0].training.rows.count(), walkers[0].lambdas.len());
+        let largest = n.min(convoy.source.n_columns()).min(self.settings.max_nonzeros.unwrap_or(usize::MAX));
+        let share = |fold: &Walker<'_>| Fold { all, training: &fold.training.rows.weights }.share();
+        let (shares, mut outlook): (Vec<f64>, _) = (walkers[1..].iter().map(share).collect(), Outlook::new(family, n));
+        convoy.walk(walkers, |marks| {
+            let mean = |kind: usize| marks[1..].iter().zip(&shares).map(|(fold, share)| fold.errors[kind] * share).sum();
+            outlook.record(if shares.is_empty() { marks[0] } else { Mark { errors: [0, 1].map(mean), ..marks[0] } });
+            if matches!(self.settings.grid, Grid::Default { .. }) && outlook.is_past_minimum() {
+                self.monitor.foresee_idle_work(self.row_weights.len() as f64 * outlook.work_ahead(n_lambdas, largest));
+            }
+            matches!(self.settings.grid, Grid::Auto { .. }) && outlook.is_past_minimum()
+        })
     }
 }

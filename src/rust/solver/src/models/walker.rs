@@ -6,6 +6,7 @@ use super::held_out::HeldOut;
 use super::lla::Lla;
 use super::loss::{self, Assessment, Loss};
 use super::model::{Estimate, Fit, Model};
+use super::outlook::Mark;
 use super::refit::Refit;
 use crate::design::Side;
 use crate::error::{Error, Result};
@@ -16,10 +17,6 @@ use crate::tolerance;
 
 /// A saturated path still keeps this many lambdas, so that there is a path to look at.
 const FEWEST_LAMBDAS: usize = 5;
-/// The steps over which the growth of the models is measured.
-const RECENT_STEPS: usize = 5;
-/// Pivoting up to k nonzeros takes about this many times k^3 multiply-adds.
-const PIVOTING: f64 = 40.0;
 
 /// A path, and how far it has come.
 pub(super) struct Walker<'a> {
@@ -40,11 +37,10 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    /// A path on its own grid, or a `fold` on the lambdas of the full path.
-    pub fn new(training: Training<'a>, fold: Option<(&[f64], HeldOut<'a>)>) -> Result<Self> {
+    /// A path on its own grid. A fold, whose rows are `held_out`, must be given the lambdas of the full path.
+    pub async fn new(training: Training<'a>, held_out: Option<HeldOut<'a>>) -> Result<Self> {
         let loss = loss::of(training);
-        let (solver, lambda_max) = loss.start()?;
-        let (lambdas, held_out) = fold.unzip();
+        let (solver, lambda_max) = loss.start().await?;
         Ok(Self {
             training,
             null_deviance: loss.assess(&SparseVector::default())?.deviance,
@@ -52,7 +48,7 @@ impl<'a> Walker<'a> {
             solver,
             lla: Lla::new(&training.settings.recipe, training.problem.limits.weights[Side::Dual as usize]),
             lambda_max,
-            lambdas: lambdas.map_or_else(|| training.settings.grid.lambdas(lambda_max), <[f64]>::to_vec),
+            lambdas: training.settings.grid.lambdas(lambda_max),
             held_out,
             last_refit: None,
             models: Vec::new(),
@@ -64,23 +60,20 @@ impl<'a> Walker<'a> {
         self.training.problem.design.monitor()
     }
 
-    /// Walks until there are `count` models or the path ends. A solver may run a little further.
-    pub fn walk_to(&mut self, count: usize) -> Result<()> {
-        while self.models.len() < count && self.ending.is_none() {
-            match self.step() {
-                Err(Error::Separated) if !self.models.is_empty() => self.ending = Some(Ending::Separated),
-                outcome => outcome?,
-            }
+    /// Solves the next lambda, and those that share its passes over X.
+    pub async fn step(&mut self) -> Result<()> {
+        match self.solve_next().await {
+            Err(Error::Separated) if !self.models.is_empty() => self.ending = Some(Ending::Separated),
+            outcome => outcome?,
         }
         Ok(())
     }
 
-    /// Solves the next lambda, and those that share its passes over X.
-    fn step(&mut self) -> Result<()> {
+    async fn solve_next(&mut self) -> Result<()> {
         let lambdas = &self.lambdas[self.models.len()..];
         let job = |&lambda: &f64| Job { instance: Instance::plain(lambda), stage: 0, start: None };
-        let l1 = self.solver.advance(&lambdas.iter().map(job).collect::<Vec<_>>())?;
-        let solutions = self.lla.solve(self.solver.as_mut(), lambdas, &l1)?;
+        let l1 = self.solver.advance(&lambdas.iter().map(job).collect::<Vec<_>>()).await?;
+        let solutions = self.lla.solve(self.solver.as_mut(), lambdas, &l1).await?;
         for (solution, l1) in solutions.into_iter().zip(&l1) {
             if self.ending.is_none() {
                 self.ending = self.keep(solution, &l1.primal)?;
@@ -146,15 +139,23 @@ impl<'a> Walker<'a> {
             && deviance < tolerance::SATURATED_DEVIANCE * to_explain()
     }
 
-    /// The multiply-adds that the path has yet to spend after its model `at`.
-    pub fn work_ahead(&self, at: usize) -> f64 {
-        let Training { rows, problem, settings, .. } = self.training;
-        let size = |at: usize| self.models[at].l1.0 as f64;
-        let growth = (size(at) - size(at.saturating_sub(RECENT_STEPS))).max(0.0) / RECENT_STEPS as f64;
-        let largest =
-            rows.count().min(problem.design.n_features()).min(settings.max_nonzeros.unwrap_or(usize::MAX));
-        let last = (size(at) + growth * (self.lambdas.len() - 1 - at) as f64).min(largest as f64);
-        PIVOTING * (last.powi(3) - size(at).powi(3))
+    /// A fold is judged by the rows that it leaves out, and the full path by its own fit. SCAD and MCP fit
+    /// noise better than their nonzeros admit, so there the l1 model speaks for them.
+    pub fn mark(&self, at: usize) -> Mark {
+        let model = &self.models[at];
+        let (size, error) = model.l1;
+        let errors = model.held_out.unwrap_or_else(|| [error, self.criterion(model).unwrap_or(error)]);
+        Mark { lambda: self.lambdas[at], size, errors }
+    }
+
+    /// The information criterion of a model's refit, whose minimum can lie far beyond that of the model's
+    /// own error. It falls without bound as the variables near the rows in number, so those have none.
+    fn criterion(&self, model: &Model) -> Option<f64> {
+        let Training { rows, data, settings, .. } = self.training;
+        let (refit, n) = (model.refit.as_ref()?, rows.count() as f64);
+        let df = refit.coefficients.len() as f64;
+        let value = data.family()?.rise(1.0, refit.deviance) + settings.refitting?.price * df / n;
+        Some(if df <= n / n.ln() { value } else { f64::INFINITY })
     }
 
     /// Ends the path after `count` models, for this `reason`, unless it had ended by then.

@@ -6,7 +6,8 @@ mod parallel;
 mod sparse_vector;
 pub(crate) mod spectrum;
 mod standby;
+pub(crate) mod task;
 
 pub use parallel::each_in_parallel;
 pub use sparse_vector::SparseVector;
-pub use standby::with_standby;
+pub use standby::{available_cores, with_standby};

@@ -10,6 +10,9 @@ pub fn each_in_parallel<T: Sync, R: Send + Sync>(
     items: &[T],
     work: impl Fn(&T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
+    if let [item] = items {
+        return Ok(vec![work(item)?]);
+    }
     let results: Vec<OnceLock<_>> = items.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     rayon::scope(|scope| {

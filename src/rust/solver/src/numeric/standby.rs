@@ -11,6 +11,14 @@ const NAP: Duration = Duration::from_micros(500);
 /// The looks for a task between two calls to the system, which take as long as the shortest tasks.
 const LOOKS: usize = 64;
 
+/// A thread that gives way and is then kept waiting this long has shown that others need its core.
+const CROWDED: Duration = Duration::from_millis(2);
+
+/// The cores that this process may use, within its affinity and any CPU quota.
+pub fn available_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Lowers its flag when dropped, and so after a panic too.
 struct Raised<'a>(&'a AtomicBool);
 
@@ -25,14 +33,24 @@ impl Drop for Raised<'_> {
 ///
 /// It must be the pool's only work: a thread that had its own would be held up until this ends.
 pub fn with_standby<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    let threads = rayon::current_num_threads();
+    if threads == 1 || threads > available_cores() {
+        return work();
+    }
     let (is_running, owner) = (AtomicBool::new(true), rayon::current_thread_index());
     let stand_by = || {
-        let mut last_task = Instant::now();
+        let (mut last_task, mut resting_until) = (Instant::now(), Instant::now());
         while is_running.load(Relaxed) && owner.is_some() && rayon::current_thread_index() != owner {
-            if (0..LOOKS).any(|_| rayon::yield_now() == Some(Yield::Executed)) {
+            if Instant::now() < resting_until {
+                std::thread::sleep(NAP);
+            } else if (0..LOOKS).any(|_| rayon::yield_now() == Some(Yield::Executed)) {
                 last_task = Instant::now();
             } else if last_task.elapsed() < PATIENCE {
+                let yielded = Instant::now();
                 std::thread::yield_now();
+                if yielded.elapsed() > CROWDED {
+                    resting_until = Instant::now() + PATIENCE;
+                }
             } else {
                 std::thread::sleep(NAP);
             }

@@ -82,38 +82,52 @@ pub(crate) struct Evidence {
     pub gain: f64,
 }
 
-/// Checks one claim over all p features.
+/// Checks one claim over all p features, in a pass of its own.
 pub fn certify(problem: &Problem<'_>, claim: Claim<'_>) -> Result<Certificate> {
-    Ok(certify_all(problem, &[claim], 0)?.certificates[0])
+    let trial = Trial::linear(problem, std::slice::from_ref(&claim))?;
+    Ok(trial.verdict(problem.design.scan(&trial.scan(&trial.probes(), 0))?).certificates[0])
 }
 
 /// Checks several claims in one pass, and reports the `wanted` tightest constraints of each side.
-pub fn certify_all(problem: &Problem<'_>, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
-    let prepare = |claim: &Claim<'_>| {
-        let ((dual, allowed), lambda) = (project(problem, problem, claim)?, claim.instance.lambda);
-        let gain = dual.dot(problem.limits.target);
-        Ok(Evidence { lambda, reference: problem.reference_lambda(lambda), dual, allowed, gain })
-    };
-    let evidence = claims.iter().map(prepare).collect::<Result<Vec<_>>>()?;
-    judge(problem, claims, &evidence, wanted, |scan| problem.design.scan(scan))
+pub async fn certify_all(problem: &Problem<'_>, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
+    let trial = Trial::linear(problem, claims)?;
+    Ok(trial.verdict(problem.scan(&trial.scan(&trial.probes(), wanted)).await?))
 }
 
-/// Has `run` scan both points of each claim, and draws the certificates from what it finds.
-pub(crate) fn judge(
-    problem: &Problem<'_>,
-    claims: &[Claim<'_>],
-    evidence: &[Evidence],
-    wanted: usize,
-    run: impl FnOnce(&Scan<'_>) -> Result<Findings>,
-) -> Result<Verdict> {
-    let mut probes = Vec::new();
-    for (claim, Evidence { lambda, dual, allowed, .. }) in claims.iter().zip(evidence) {
-        let overrides = problem.changed_weights(Side::Primal, claim.instance);
-        probes.push(Probe { side: Side::Primal, point: claim.primal, radius: *lambda, overrides });
-        probes.push(Probe { side: Side::Dual, point: dual, radius: 1.0, overrides: allowed.clone() });
+/// Some claims that await their pass over X.
+pub(crate) struct Trial<'t> {
+    pub problem: &'t Problem<'t>,
+    pub claims: &'t [Claim<'t>],
+    pub evidence: Vec<Evidence>,
+}
+
+impl<'t> Trial<'t> {
+    fn linear(problem: &'t Problem<'t>, claims: &'t [Claim<'t>]) -> Result<Self> {
+        let prepare = |claim: &Claim<'_>| {
+            let ((dual, allowed), lambda) = (project(problem, problem, claim)?, claim.instance.lambda);
+            let gain = dual.dot(problem.limits.target);
+            Ok(Evidence { lambda, reference: problem.reference_lambda(lambda), dual, allowed, gain })
+        };
+        Ok(Self { problem, claims, evidence: claims.iter().map(prepare).collect::<Result<_>>()? })
     }
-    let found =
-        run(&Scan { limits: problem.limits, probes: &probes, wanted, least_lambda: problem.least_lambda() })?;
+
+    /// Both points of each claim.
+    pub fn probes(&self) -> Vec<Probe<'_>> {
+        let mut probes = Vec::new();
+        for (claim, Evidence { lambda, dual, allowed, .. }) in self.claims.iter().zip(&self.evidence) {
+            let overrides = self.problem.changed_weights(Side::Primal, claim.instance);
+            probes.push(Probe { side: Side::Primal, point: claim.primal, radius: *lambda, overrides });
+            probes.push(Probe { side: Side::Dual, point: dual, radius: 1.0, overrides: allowed.clone() });
+        }
+        probes
+    }
+
+    pub fn scan<'s>(&'s self, probes: &'s [Probe<'s>], wanted: usize) -> Scan<'s> {
+        Scan { limits: self.problem.limits, probes, wanted, least_lambda: self.problem.least_lambda() }
+    }
+
+    pub fn verdict(&self, found: Findings) -> Verdict {
+        let Self { problem, claims, evidence } = self;
     let certify = |((claim, evidence), worst): ((&Claim<'_>, &Evidence), &[f64])| {
         let primal_value = problem.weighted_norm(Side::Dual, claim.instance, claim.primal);
         let penalty = evidence.lambda * problem.weighted_norm(Side::Primal, claim.instance, &evidence.dual);
@@ -127,7 +141,8 @@ pub(crate) fn judge(
     };
     let certificates = claims.iter().zip(evidence).zip(found.worst.chunks(2)).map(certify).collect();
     let last_lambda = evidence.last().map_or(0.0, |last| last.lambda);
-    Ok(Verdict { certificates, tightest: found.tightest, last_lambda })
+        Verdict { certificates, tightest: found.tightest, last_lambda }
+    }
 }
 
 /// Brings A u within the weights that are zero, or so slight that a rescaling of u would cost too much.

@@ -7,7 +7,7 @@ mod solution;
 mod solver;
 
 pub use certificate::{Certificate, Claim, Verdict, certify, certify_all};
-pub(crate) use certificate::{Evidence, Prices, judge, project};
+pub(crate) use certificate::{Evidence, Prices, Trial, project};
 pub use method::{Algorithm, Baseline, Method, StepSizes};
 pub use problem::{Instance, Problem};
 pub(crate) use solution::Resume;

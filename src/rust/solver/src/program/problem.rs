@@ -8,9 +8,10 @@
 //! In a regression both weights are the penalty factors. An infinite cost fixes a coefficient at
 //! zero, and an infinite bound drops a constraint.
 
-use crate::design::{Design, Limits, Probe, Scan, Side};
+use crate::design::{Design, Findings, Limits, Mailbox, Probe, Scan, Side, Survey};
 use crate::error::Result;
 use crate::numeric::linalg::solve_dependent;
+use crate::numeric::task::complete;
 use crate::numeric::{SparseVector, kernels};
 use crate::tolerance;
 
@@ -43,14 +44,21 @@ pub struct Problem<'a> {
     /// The smallest lambda at which every weighted coefficient is zero. If the two sides have
     /// different unweighted features, it is only a place to start from.
     pub lambda_max: f64,
+    /// Where its scans wait for those of other paths, if they do.
+    mailbox: Option<&'a Mailbox>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(design: &'a dyn Design, target: &'a [f64], bound: &'a [f64], cost: &'a [f64]) -> Result<Self> {
-        let weights = [bound, cost];
+        complete(Self::sharing(design, Limits { target, weights: [bound, cost] }, None))
+    }
+
+    /// As [`Self::new`], for a problem whose scans may go to a `mailbox`.
+    pub async fn sharing(design: &'a dyn Design, limits: Limits<'a>, mailbox: Option<&'a Mailbox>) -> Result<Self> {
+        let Limits { target, weights: weights @ [bound, _] } = limits;
         let unweighted = weights.map(|weights| (0..weights.len()).filter(|&j| weights[j] == 0.0).collect());
         let lambda_max = kernels::max_of([target, bound], |[c, w]| if w > 0.0 { c.abs() / w } else { 0.0 });
-        let mut problem = Self { design, limits: Limits { target, weights }, unweighted, lambda_max };
+        let mut problem = Self { design, limits, unweighted, lambda_max, mailbox };
         let [tight, free] = &problem.unweighted;
         if !free.is_empty() && tight == free {
             let values: Vec<f64> = free.iter().map(|&j| target[j]).collect();
@@ -61,17 +69,27 @@ impl<'a> Problem<'a> {
                 radius: 1.0,
                 overrides: SparseVector::default(),
             }];
-            let found = design.scan(&Scan {
-                limits: problem.limits,
-                probes: &probes,
-                wanted: 1,
-                least_lambda: 0.0,
-            })?;
+            let found = problem.scan(&Scan { limits, probes: &probes, wanted: 1, least_lambda: 0.0 }).await?;
             let left = found.tightest[0].first().map_or(0.0, |tightest| tightest.1);
             // What is left after an exact fit is rounding error, and no base for a grid.
             problem.lambda_max = if left > tolerance::EXACT_FIT * lambda_max { left } else { 0.0 };
         }
         Ok(problem)
+    }
+
+    /// As [`Design::scan`], in a pass that other paths may share.
+    pub async fn scan(&self, scan: &Scan<'_>) -> Result<Findings> {
+        match self.mailbox.map(|_| self.design.survey(scan)).transpose()?.flatten() {
+            Some(survey) => self.survey(survey).await,
+            None => self.design.scan(scan),
+        }
+    }
+
+    pub async fn survey(&self, survey: Survey) -> Result<Findings> {
+        match self.mailbox {
+            Some(mailbox) => Ok(mailbox.ask(survey).await),
+            None => self.design.factored()?.answer(self.limits, survey),
+        }
     }
 
     /// The weight of the constraint of `feature` on `side`.

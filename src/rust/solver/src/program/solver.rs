@@ -1,7 +1,7 @@
 //! The one interface of all algorithms.
 
 use super::{Instance, Solution, StepSizes};
-use crate::error::Result;
+use crate::numeric::task::Task;
 
 /// An instance to solve, and where it stands in a path.
 #[derive(Clone, Debug)]
@@ -14,10 +14,10 @@ pub struct Job<'a> {
 }
 
 /// An algorithm at work on one problem. It remembers its last solution as a warm start.
-pub(crate) trait Solver: Send {
+pub(crate) trait Solver: Send + Sync {
     /// Solves the first of `jobs`, and as many of the next as can share its passes over X.
     /// The jobs have one stage and decreasing lambdas. The first may lie a little above the last solved.
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>>;
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>>;
 
     /// The step sizes of the paper's algorithms.
     fn step_sizes(&self) -> Option<StepSizes> {

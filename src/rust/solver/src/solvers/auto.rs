@@ -3,8 +3,8 @@
 //! The choice rests on counted work and never on the clock, so a fit repeats exactly.
 
 use super::restarted::{Price, Restarted};
-use super::simplex::{Linear, Progress, Simplex};
-use crate::error::Result;
+use super::simplex::{Progress, Simplex};
+use crate::numeric::task::Task;
 use crate::program::{Algorithm, Job, Method, Problem, Solution, Solver};
 
 /// About the iterations that one hard instance takes, times the root of the tolerance.
@@ -32,17 +32,18 @@ impl<'a> Auto<'a> {
         let price = problem.design.view().and_then(Price::of);
         let budget =
             price.map_or(f64::INFINITY, |price| price.gram + price.inversion + iterations * price.iteration);
-        let current = Current::Simplex(Box::new(Simplex::new(Linear(problem), method.max_iterations)));
+        let current = Current::Simplex(Box::new(Simplex::linear(problem, method.max_iterations)));
         Self { problem, method, budget: budget.max(ALWAYS_AFFORDABLE), current }
     }
 }
 
 impl Solver for Auto<'_> {
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
+ Box::pin(async move {
         loop {
             match &mut self.current {
-                Current::Restarted(restarted) => return restarted.advance(jobs),
-                Current::Simplex(simplex) => match simplex.advance_within(jobs, self.budget)? {
+                Current::Restarted(restarted) => return restarted.advance(jobs).await,
+                Current::Simplex(simplex) => match simplex.advance_within(jobs, self.budget).await? {
                     Progress::Solved(solutions) => return Ok(solutions),
                     Progress::TooCostly(reached) => {
                         let mut restarted = Restarted::new(self.problem, self.method)?;
@@ -52,5 +53,6 @@ impl Solver for Auto<'_> {
                 },
             }
         }
+})
     }
 }

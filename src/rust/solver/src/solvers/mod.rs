@@ -14,7 +14,7 @@ use auto::Auto;
 pub(crate) use maximum::maximise;
 use ppa::{Placement, Ppa};
 use restarted::Restarted;
-use simplex::{Linear, Simplex};
+use simplex::{Simplex};
 pub(crate) use uncertainty::MatrixUncertainty;
 
 use crate::error::{Error, Result};
@@ -33,7 +33,7 @@ pub(crate) fn start_placed<'a>(
 ) -> Result<Box<dyn Solver + 'a>> {
     Ok(match method.algorithm {
         Algorithm::Auto => Box::new(Auto::new(problem, method)),
-        Algorithm::Simplex => Box::new(Simplex::new(Linear(problem), method.max_iterations)),
+        Algorithm::Simplex => Box::new(Simplex::linear(problem, method.max_iterations)),
         Algorithm::Restarted => Box::new(Restarted::new(problem, method)?),
         Algorithm::Newton => return Err(Error::Unsupported),
         Algorithm::Ppa | Algorithm::ParallelPpa | Algorithm::ImprovedPpa | Algorithm::Baseline(_) => {

@@ -8,6 +8,7 @@
 
 use crate::design::Side;
 use crate::error::Result;
+use crate::numeric::task::Task;
 use crate::program::{Instance, Job, Method, Problem, Solution, Solver, certify_all};
 
 /// A tangent lies below f, so a step down overshoots, into models that are dear to find. The radius
@@ -80,7 +81,7 @@ impl<'a> MatrixUncertainty<'a> {
 
     /// The leading `trials` that stand at their roots, each moved to its true radius and certified
     /// there. With `settle`, the first is taken wherever it stands.
-    fn accept(&self, jobs: &[Job<'_>], trials: &[Solution], settle: bool) -> Result<Vec<Solution>> {
+    async fn accept(&self, jobs: &[Job<'_>], trials: &[Solution], settle: bool) -> Result<Vec<Solution>> {
         let mut moved = Vec::new();
         for (job, trial) in jobs.iter().zip(trials) {
             let radius = self.true_radius(trial, job.instance.lambda);
@@ -96,7 +97,7 @@ impl<'a> MatrixUncertainty<'a> {
         if moved.is_empty() {
             return Ok(moved);
         }
-        let verdict = certify_all(self.problem, &moved.iter().map(Solution::claim).collect::<Vec<_>>(), 0)?;
+        let verdict = certify_all(self.problem, &moved.iter().map(Solution::claim).collect::<Vec<_>>(), 0).await?;
         moved.iter_mut().zip(verdict.certificates).for_each(|(moved, own)| moved.certificate = own);
         let may_improve = |at: usize| self.is_certified(&trials[at]) && !self.is_certified(&moved[at]);
         let count = (usize::from(settle)..moved.len()).find(|&at| may_improve(at)).unwrap_or(moved.len());
@@ -106,7 +107,8 @@ impl<'a> MatrixUncertainty<'a> {
 }
 
 impl Solver for MatrixUncertainty<'_> {
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
+ Box::pin(async move {
         let (stage, mut start) = (jobs[0].stage, jobs[0].start.cloned());
         // An LLA step changes f, so it first stays at its radius to learn the new tangent.
         let stay = |start: &Solution| Tangent { descent: f64::NAN, ..self.tangent(start) };
@@ -130,11 +132,11 @@ impl Solver for MatrixUncertainty<'_> {
                 start: start.as_ref(),
             };
             let attempts: Vec<Job<'_>> = jobs[..within_reach.max(1)].iter().map(at_radius).collect();
-            let mut trials = self.inner.advance(&attempts)?;
+            let mut trials = self.inner.advance(&attempts).await?;
             steps += usize::from(within_reach > 0);
             iterations += trials[0].iterations;
             trials[0].iterations = iterations;
-            let accepted = self.accept(jobs, &trials, steps >= MOST_STEPS)?;
+            let accepted = self.accept(jobs, &trials, steps >= MOST_STEPS).await?;
             tangent = self.tangent(&trials[accepted.len().min(trials.len() - 1)]);
             if stage == 0 {
                 (self.last, self.batch) =
@@ -145,5 +147,6 @@ impl Solver for MatrixUncertainty<'_> {
             }
             start = start.and(trials.into_iter().next());
         }
+})
     }
 }

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::family::{Family, Likelihood};
 use crate::models::data::Training;
 use crate::numeric::SparseVector;
+use crate::numeric::task::Task;
 use crate::program::Solver;
 use crate::solvers::{maximise, sqp};
 
@@ -22,9 +23,9 @@ impl<'a> Deviance<'a> {
 }
 
 impl<'a> Loss<'a> for Deviance<'a> {
-    fn start(&self) -> Result<(Box<dyn Solver + 'a>, f64)> {
+    fn start(&self) -> Task<'a, (Box<dyn Solver + 'a>, f64)> {
         let Training { rows, problem, settings, .. } = self.training;
-        sqp::start(problem, rows, Arc::clone(&self.likelihood), settings.delta, &settings.recipe.method)
+        Box::pin(sqp::start(problem, rows, Arc::clone(&self.likelihood), settings.delta, &settings.recipe.method))
     }
 
     fn assess(&self, coefficients: &SparseVector) -> Result<Assessment> {

@@ -7,12 +7,13 @@ mod squared;
 use super::data::Training;
 use crate::error::Result;
 use crate::numeric::SparseVector;
+use crate::numeric::task::Task;
 use crate::program::Solver;
 
 /// The loss of one path. Its coefficients are on the standardised scale, for centred columns.
 pub(super) trait Loss<'a>: Send + Sync {
     /// Starts the solver. Returns also the smallest lambda at which every penalised coefficient is zero.
-    fn start(&self) -> Result<(Box<dyn Solver + 'a>, f64)>;
+    fn start(&self) -> Task<'a, (Box<dyn Solver + 'a>, f64)>;
 
     fn assess(&self, coefficients: &SparseVector) -> Result<Assessment>;
 

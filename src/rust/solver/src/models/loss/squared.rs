@@ -6,6 +6,7 @@ use crate::models::data::Training;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{add_scaled, dot};
 use crate::numeric::linalg::invert_independent;
+use crate::numeric::task::Task;
 use crate::program::Solver;
 use crate::solvers::{MatrixUncertainty, start_placed};
 use crate::tolerance;
@@ -57,14 +58,15 @@ impl<'a> SquaredError<'a> {
 }
 
 impl<'a> Loss<'a> for SquaredError<'a> {
-    fn start(&self) -> Result<(Box<dyn Solver + 'a>, f64)> {
+    fn start(&self) -> Task<'a, (Box<dyn Solver + 'a>, f64)> {
         let Training { columns, problem, settings, .. } = self.training;
         let method = &settings.recipe.method;
+Box::pin(async move {
         let mut solver = start_placed(problem, method, Some(columns.placement()))?;
         if settings.delta > 0.0 {
             solver = Box::new(MatrixUncertainty::new(solver, problem, method, settings.delta));
         }
-        Ok((solver, problem.lambda_max))
+        Ok((solver, problem.lambda_max))})
     }
 
     fn assess(&self, coefficients: &SparseVector) -> Result<Assessment> {

@@ -13,6 +13,7 @@ pub(crate) use stopping::StepRule;
 use crate::design::{Factored, Side};
 use crate::error::Result;
 use crate::numeric::SparseVector;
+use crate::numeric::task::Task;
 use crate::program::{
     Algorithm, Baseline, Instance, Job, Method, Problem, Resume, Solution, Solver, StepSizes,
 };
@@ -129,7 +130,8 @@ impl<'a> Ppa<'a> {
 }
 
 impl Solver for Ppa<'_> {
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
+ Box::pin(async move {
         let job = &jobs[0];
         if self.problem.limits.target.iter().all(|&entry| entry == 0.0) {
             // With c = 0 the answer is zero, and the step sizes have no scale to go by.
@@ -150,6 +152,7 @@ impl Solver for Ppa<'_> {
         };
         self.last = if job.stage == 0 { Some(solution.clone()) } else { last };
         Ok(vec![solution.certified(self.problem)?])
+})
     }
 
     fn step_sizes(&self) -> Option<StepSizes> {

@@ -10,8 +10,9 @@ use steps::{Epoch, Steps};
 use crate::design::{Design, View};
 use crate::error::Result;
 use crate::numeric::SparseVector;
+use crate::numeric::task::Task;
 use crate::program::{Algorithm, Instance, Job, Method, Problem, Solution, Solver};
-use crate::solvers::simplex::{Linear, Progress, Simplex};
+use crate::solvers::simplex::{Progress, Simplex};
 
 const DEFAULT_MAX_ITERATIONS: usize = 100_000;
 /// Iterations between two certificates, each of which costs about one.
@@ -66,7 +67,7 @@ impl<'a> Restarted<'a> {
         Ok(Self { problem, method, view, price: Price::of(view)?, splitting: None, last })
     }
 
-    fn solve(&mut self, instance: &Instance, start: &Solution) -> Result<Solution> {
+    async fn solve(&mut self, instance: &Instance, start: &Solution) -> Result<Solution> {
         let problem = self.problem;
         let tolerance = self.method.tolerance_for(Algorithm::Restarted);
         let max_iterations = self.method.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS);
@@ -99,7 +100,7 @@ impl<'a> Restarted<'a> {
                 if iteration >= next_closing && iteration < max_iterations && tolerance > 0.0 {
                     next_closing *= 2;
                     let budget = CLOSING_SHARE * iteration as f64 * self.price.iteration;
-                    let closed = close_by_pivots(problem, &solution, budget, max_iterations - iteration)?;
+                    let closed = close_by_pivots(problem, &solution, budget, max_iterations - iteration).await?;
                     if let Some(closed) = closed.filter(is_solved) {
                         return Ok(closed);
                     }
@@ -120,7 +121,7 @@ impl<'a> Restarted<'a> {
 }
 
 /// Pivots from the basis that `near` suggests, if that costs no more than `budget`.
-fn close_by_pivots(
+async fn close_by_pivots(
     problem: &Problem<'_>,
     near: &Solution,
     budget: f64,
@@ -137,20 +138,22 @@ fn close_by_pivots(
         algorithm: Algorithm::Restarted,
         ..closed
     };
-    Ok(match Simplex::new(Linear(problem), Some(max_pivots)).advance_within(&[job], budget)? {
+    Ok(match Simplex::linear(problem, Some(max_pivots)).advance_within(&[job], budget).await? {
         Progress::Solved(mut solutions) => solutions.pop().map(adopt),
         Progress::TooCostly(_) => None,
     })
 }
 
 impl Solver for Restarted<'_> {
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
+ Box::pin(async move {
         let job = &jobs[0];
         let last = self.last.clone();
-        let solution = self.solve(&job.instance, job.start.unwrap_or(&last))?;
+        let solution = self.solve(&job.instance, job.start.unwrap_or(&last)).await?;
         if job.stage == 0 {
             self.last = solution.clone();
         }
         Ok(vec![solution])
+})
     }
 }

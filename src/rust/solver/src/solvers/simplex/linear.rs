@@ -1,9 +1,13 @@
 //! Linear constraints, which the simplex method meets exactly.
 
+use std::sync::Arc;
+
 use super::{Constraints, Limit};
 use crate::design::Side;
 use crate::error::{Error, Result};
+use crate::family::Hessian;
 use crate::numeric::SparseVector;
+use crate::numeric::task::Task;
 use crate::program::{Algorithm, Claim, Instance, Problem, Resume, Solution, Verdict, certify_all};
 use crate::solvers::tableau::selection::last_pivot;
 use crate::solvers::tableau::tolerance::EXACT;
@@ -34,19 +38,19 @@ impl Linear<'_> {
     }
 }
 
-impl<'a> Constraints<'a> for Linear<'a> {
+impl Constraints for Linear<'_> {
     const ALGORITHM: Algorithm = Algorithm::Simplex;
 
     fn lambda_max(&self) -> f64 {
         self.0.lambda_max
     }
 
-    fn top(&self, name: &'static str) -> (Tableau<'a>, Solution) {
+    fn top(&self) -> (Solution, Option<Arc<dyn Hessian>>) {
         let zero = Solution::zero(&Instance::plain(self.0.lambda_max), Self::ALGORITHM);
-        (Tableau::new(self.0, name, None), Solution { resume: Resume::new(Basis::default()), ..zero })
+        (Solution { resume: Resume::new(Basis::default()), ..zero }, None)
     }
 
-    fn solve(&mut self, tableau: &mut Tableau<'a>, instance: &Instance, limit: Limit) -> Result<Outcome> {
+    fn solve(&mut self, tableau: &mut Tableau<'_>, instance: &Instance, limit: Limit) -> Result<Outcome> {
         let pivots = limit.pivots.unwrap_or(last_pivot(tableau));
         let mut allowance = Allowance { pivots, work: limit.work, is_known_feasible: false };
         tableau.set_instance(instance)?;
@@ -60,8 +64,8 @@ impl<'a> Constraints<'a> for Linear<'a> {
         }
     }
 
-    fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
-        certify_all(self.0, claims, wanted)
+    fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict> {
+ Box::pin(certify_all(self.0, claims, wanted))
     }
 
     fn accuracy(&self) -> f64 {

@@ -4,12 +4,16 @@
 mod linear;
 mod track;
 
-pub use linear::Linear;
+use std::sync::Arc;
+
+use linear::Linear;
 use track::{LONGEST_STEP, Track};
 
 use super::tableau::{Outcome, Tableau};
 use crate::error::Result;
-use crate::program::{Algorithm, Claim, Instance, Job, Solution, Solver, Verdict};
+use crate::family::Hessian;
+use crate::numeric::task::Task;
+use crate::program::{Algorithm, Claim, Instance, Job, Problem, Solution, Solver, Verdict};
 
 /// Later LLA steps share the last track, which bounds the memory.
 const MOST_TRACKS: usize = 3;
@@ -21,19 +25,19 @@ const NAMES: [&str; MOST_TRACKS] = [
 ];
 
 /// The constraints of a path: how to meet them on a working set, and how to check them all.
-pub trait Constraints<'a>: Clone + Send {
+pub trait Constraints: Clone + Send + Sync {
     const ALGORITHM: Algorithm;
 
     fn lambda_max(&self) -> f64;
 
-    /// An empty tableau whose memory has this `name`, and the solution at [`Self::lambda_max`].
-    fn top(&self, name: &'static str) -> (Tableau<'a>, Solution);
+    /// The solution at [`Self::lambda_max`], and the Hessian there if the constraints are curved.
+    fn top(&self) -> (Solution, Option<Arc<dyn Hessian>>);
 
     /// Solves `instance` on the working set. The outcome is never `Infeasible`.
-    fn solve(&mut self, tableau: &mut Tableau<'a>, instance: &Instance, limit: Limit) -> Result<Outcome>;
+    fn solve(&mut self, tableau: &mut Tableau<'_>, instance: &Instance, limit: Limit) -> Result<Outcome>;
 
     /// Checks `claims` in one pass, and reports the `wanted` tightest constraints of each side.
-    fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict>;
+    fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict>;
 
     /// A certificate this good needs no second look at the working set.
     fn accuracy(&self) -> f64;
@@ -59,40 +63,49 @@ pub enum Progress {
 /// One track for each stage of LLA: a stage's solutions at neighbouring lambdas are closer to one
 /// another than to those of the stage before.
 pub struct Simplex<'a, C = Linear<'a>> {
+    problem: &'a Problem<'a>,
     constraints: C,
     max_pivots: Option<usize>,
     tracks: [Option<Track<'a, C>>; MOST_TRACKS],
 }
 
-impl<'a, C: Constraints<'a>> Simplex<'a, C> {
-    pub fn new(constraints: C, max_pivots: Option<usize>) -> Self {
-        Self { constraints, max_pivots, tracks: Default::default() }
+impl<'a> Simplex<'a> {
+    pub fn linear(problem: &'a Problem<'a>, max_pivots: Option<usize>) -> Self {
+        Self::new(problem, Linear(problem), max_pivots)
+    }
+}
+
+impl<'a, C: Constraints> Simplex<'a, C> {
+    pub fn new(problem: &'a Problem<'a>, constraints: C, max_pivots: Option<usize>) -> Self {
+        Self { problem, constraints, max_pivots, tracks: Default::default() }
     }
 
     /// As [`Solver::advance`], but gives up if the first job needs more than `budget` entries read.
-    pub fn advance_within(&mut self, jobs: &[Job<'_>], budget: f64) -> Result<Progress> {
+    pub async fn advance_within(&mut self, jobs: &[Job<'_>], budget: f64) -> Result<Progress> {
         let is_near = |from: f64, job: &Job<'_>| (LONGEST_STEP * from..=from).contains(&job.instance.lambda);
         let at = jobs[0].stage.min(MOST_TRACKS - 1);
         let track = match (&mut self.tracks[at], jobs[0].start) {
             (Some(track), Some(start)) if !is_near(track.lambda, &jobs[0]) => {
-                track.restart(start)?;
+                track.restart(start).await?;
                 track
             }
             (Some(track), _) => track,
-            (vacant, start) => vacant.insert(Track::new(self.constraints.clone(), NAMES[at], start)?),
+            (vacant, start) => vacant.insert(Track::new(self.problem, self.constraints.clone(), NAMES[at], start).await?),
         };
         let follows =
             |pair: &&[Job<'_>]| pair[1].start.is_none() || is_near(pair[0].instance.lambda, &pair[1]);
         let run = 1 + jobs.windows(2).take_while(follows).count();
-        track.advance(&jobs[..run], self.max_pivots, budget)
+        track.advance(&jobs[..run], self.max_pivots, budget).await
     }
 }
 
-impl<'a, C: Constraints<'a>> Solver for Simplex<'a, C> {
-    fn advance(&mut self, jobs: &[Job<'_>]) -> Result<Vec<Solution>> {
-        match self.advance_within(jobs, f64::INFINITY)? {
+impl<C: Constraints> Solver for Simplex<'_, C> {
+    fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
+ Box::pin(async move {
+        match self.advance_within(jobs, f64::INFINITY).await? {
             Progress::Solved(solutions) => Ok(solutions),
             Progress::TooCostly(_) => unreachable!("the budget has no limit"),
         }
+})
     }
 }

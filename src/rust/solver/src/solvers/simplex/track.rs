@@ -3,7 +3,7 @@
 use super::{Constraints, Limit, Progress};
 use crate::design::Side;
 use crate::error::{Error, Result};
-use crate::program::{Instance, Job, Resume, Solution};
+use crate::program::{Instance, Job, Problem, Resume, Solution};
 use crate::solvers::tableau::selection::{Selection, reserve, wanted};
 use crate::solvers::tableau::tolerance::SINGULAR;
 use crate::solvers::tableau::{Outcome, Tableau};
@@ -55,12 +55,12 @@ struct Pending {
     work: f64,
 }
 
-impl<'a, C: Constraints<'a>> Track<'a, C> {
+impl<'a, C: Constraints> Track<'a, C> {
     /// A track at the top of the path, or at `start`.
-    pub fn new(constraints: C, name: &'static str, start: Option<&Solution>) -> Result<Self> {
-        let (tableau, top) = constraints.top(name);
+    pub async fn new(problem: &'a Problem<'a>, constraints: C, name: &'static str, start: Option<&Solution>) -> Result<Self> {
+        let (top, hessian) = constraints.top();
         let mut track = Self {
-            tableau,
+            tableau: Tableau::new(problem, name, hessian),
             lambda: constraints.lambda_max(),
             constraints,
             pivots_charged: 0,
@@ -69,20 +69,20 @@ impl<'a, C: Constraints<'a>> Track<'a, C> {
             step: Step::default(),
             selection: Selection::default(),
         };
-        track.restart(start.unwrap_or(&top))?;
+        track.restart(start.unwrap_or(&top)).await?;
         Ok(track)
     }
 
     /// Moves to the basis of `start`, or to a guess at it if another algorithm found that.
-    pub fn restart(&mut self, start: &Solution) -> Result<()> {
+    pub async fn restart(&mut self, start: &Solution) -> Result<()> {
         (self.lambda, self.failures) = (start.instance.lambda, 0);
         self.tableau.load(start)?;
-        self.selection.tightest = self.constraints.certify(&[start.claim()], wanted(&self.tableau))?.tightest;
+        self.selection.tightest = self.constraints.certify(&[start.claim()], wanted(&self.tableau)).await?.tightest;
         Ok(())
     }
 
     /// Solves the first of `jobs` and some that follow, unless the first needs more than `budget`.
-    pub fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
+    pub async fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
         let mut work_limit = self.tableau.work + budget;
         loop {
             let predicted = self.work_to(jobs[0].instance.lambda);
@@ -92,7 +92,7 @@ impl<'a, C: Constraints<'a>> Track<'a, C> {
             self.selection.apply(&mut self.tableau)?;
             let from = self.lambda;
             let pending = self.run_ahead(jobs, max_pivots, work_limit)?;
-            let solved = self.verify(pending)?;
+            let solved = self.verify(pending).await?;
             if !solved.is_empty() {
                 return Ok(Progress::Solved(solved));
             } else if self.lambda < from && self.tableau.work < work_limit {
@@ -198,13 +198,13 @@ impl<'a, C: Constraints<'a>> Track<'a, C> {
     }
 
     /// Returns the leading points that hold over all p features, and goes back to the first that does not.
-    fn verify(&mut self, mut pending: Vec<Pending>) -> Result<Vec<Solution>> {
+    async fn verify(&mut self, mut pending: Vec<Pending>) -> Result<Vec<Solution>> {
         let count = pending.len();
         // The last point alone shows most of what a long batch lacks, for a fraction of the work.
         let mut flawed =
-            (count > LONG_BATCH && self.first_flawed(&mut pending[count - 1..])?.is_some()).then_some(0);
+            (count > LONG_BATCH && self.first_flawed(&mut pending[count - 1..]).await?.is_some()).then_some(0);
         if flawed.is_none() && count > 0 {
-            flawed = self.first_flawed(&mut pending)?.filter(|&at| !pending[at].is_waypoint);
+            flawed = self.first_flawed(&mut pending).await?.filter(|&at| !pending[at].is_waypoint);
             self.selection.may_prune = flawed != Some(0);
         }
         self.selection.is_mending = flawed.is_some();
@@ -230,9 +230,9 @@ impl<'a, C: Constraints<'a>> Track<'a, C> {
     }
 
     /// Certifies the points, and finds the first that a larger working set could improve.
-    fn first_flawed(&mut self, pending: &mut [Pending]) -> Result<Option<usize>> {
+    async fn first_flawed(&mut self, pending: &mut [Pending]) -> Result<Option<usize>> {
         let claims: Vec<_> = pending.iter().map(|point| point.solution.claim()).collect();
-        let verdict = self.constraints.certify(&claims, wanted(&self.tableau))?;
+        let verdict = self.constraints.certify(&claims, wanted(&self.tableau)).await?;
         for (point, certificate) in pending.iter_mut().zip(verdict.certificates) {
             point.solution.certificate = certificate;
         }

@@ -4,12 +4,12 @@
 //! A = X'HX and c = g(b) + A b.
 
 use super::CurvedProblem;
-use crate::design::Side;
+use crate::design::{Mixing, Side, Survey};
 use crate::error::Result;
 use crate::family::Expansion;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{dot, times};
-use crate::program::{Claim, Evidence, Prices, Verdict, judge, project};
+use crate::program::{Claim, Evidence, Prices, Trial, Verdict, project};
 
 /// The prices of the program that is linearised at one point.
 struct Linearised<'p> {
@@ -37,7 +37,7 @@ impl Prices for Linearised<'_> {
 
 impl CurvedProblem<'_> {
     /// Checks `claims` over all p features, and reports the `wanted` tightest constraints of each side.
-    pub fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
+    pub async fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
         self.design
             .monitor()
             .allow_doubles("the fitted values", (4 * claims.len() * self.target.len()) as f64)?;
@@ -59,6 +59,8 @@ impl CurvedProblem<'_> {
                 self.target.iter().zip(&expansion.residuals).map(|(y, r)| y - r).collect();
             vectors.extend([explained, pricing].map(|vector| times(&vector, &self.inverse_roots)));
         }
-        judge(self.linear, claims, &evidence, wanted, |scan| self.design.scan_vectors(scan, vectors))
+        let trial = Trial { problem: self.linear, claims, evidence };
+        let survey = Survey::new(&trial.scan(&trial.probes(), wanted), vectors, Mixing::IDENTITY);
+        Ok(trial.verdict(self.linear.survey(survey).await?))
     }
 }

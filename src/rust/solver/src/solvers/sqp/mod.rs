@@ -28,6 +28,7 @@ use super::tableau::{Outcome, Tableau, free_basis};
 use crate::design::{Factored, Observations, Side};
 use crate::error::{Error, Result};
 use crate::family::{Hessian, Likelihood};
+use crate::numeric::task::Task;
 use crate::program::{Algorithm, Claim, Instance, Method, Problem, Resume, Solution, Solver, Verdict};
 use crate::tolerance::CURVED_CERTIFICATE;
 use goal::Goal;
@@ -76,7 +77,7 @@ struct Curved<'a> {
 /// Starts a path from the fit of its unpenalised features. Returns its solver and its lambda_max.
 ///
 /// `rows` are the weights and the response with which the design of the `linear` problem was opened.
-pub fn start<'a>(
+pub async fn start<'a>(
     linear: &'a Problem<'a>,
     rows: &Observations,
     likelihood: Arc<dyn Likelihood + 'a>,
@@ -108,7 +109,7 @@ pub fn start<'a>(
     top.resume = Resume::new(free_basis(&top.primal));
 
     let size = problem.size + expansion.rms_variance;
-    let [tightest, _] = problem.certify(&[top.claim()], 1)?.tightest;
+    let [tightest, _] = problem.certify(&[top.claim()], 1).await?.tightest;
     let is_real = |&(j, lambda): &(usize, f64)| {
         lambda * linear.limits.weights[0][j] > EXACT_FIT * size * linear.design.unit(j)
     };
@@ -118,14 +119,14 @@ pub fn start<'a>(
     top.instance.lambda = problem.lambda_max;
     let (lambda_max, top) = (problem.lambda_max, (top, Arc::clone(&expansion.hessian)));
     let curved = Curved { problem: Arc::new(problem), top, newton: Newton::default() };
-    Ok((Box::new(Simplex::new(curved, method.max_iterations)), lambda_max))
+    Ok((Box::new(Simplex::new(linear, curved, method.max_iterations)), lambda_max))
 }
 
-impl<'a> Curved<'a> {
+impl Curved<'_> {
     /// Solves the instance of `tableau` with its bounds at this `lambda`.
     fn solve_at(
         &mut self,
-        tableau: &mut Tableau<'a>,
+        tableau: &mut Tableau<'_>,
         lambda: f64,
         accuracy: f64,
         last: usize,
@@ -137,18 +138,18 @@ impl<'a> Curved<'a> {
     }
 }
 
-impl<'a> Constraints<'a> for Curved<'a> {
+impl Constraints for Curved<'_> {
     const ALGORITHM: Algorithm = Algorithm::Newton;
 
     fn lambda_max(&self) -> f64 {
         self.problem.lambda_max
     }
 
-    fn top(&self, name: &'static str) -> (Tableau<'a>, Solution) {
-        (Tableau::new(self.problem.linear, name, Some(Arc::clone(&self.top.1))), self.top.0.clone())
+    fn top(&self) -> (Solution, Option<Arc<dyn Hessian>>) {
+ (self.top.0.clone(), Some(Arc::clone(&self.top.1)))
     }
 
-    fn solve(&mut self, tableau: &mut Tableau<'a>, instance: &Instance, limit: Limit) -> Result<Outcome> {
+    fn solve(&mut self, tableau: &mut Tableau<'_>, instance: &Instance, limit: Limit) -> Result<Outcome> {
         let accuracy = if limit.is_waypoint { ROUGH } else { self.problem.accuracy };
         let last = limit.pivots.unwrap_or(last_pivot(tableau));
         tableau.set_instance(instance)?;
@@ -167,8 +168,8 @@ impl<'a> Constraints<'a> for Curved<'a> {
         }
     }
 
-    fn certify(&self, claims: &[Claim<'_>], wanted: usize) -> Result<Verdict> {
-        self.problem.certify(claims, wanted)
+    fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict> {
+ Box::pin(self.problem.certify(claims, wanted))
     }
 
     fn accuracy(&self) -> f64 {

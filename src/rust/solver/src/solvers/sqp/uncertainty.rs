@@ -11,11 +11,11 @@ const MOST_TRIALS: usize = 60;
 /// A trial falls to no less than this share of the one before.
 const LONGEST_FALL: f64 = 0.7;
 
-impl<'a> Curved<'a> {
+impl Curved<'_> {
     /// Finds the widened lambda that its own solution calls for, by the secant method within a bracket.
     pub(super) fn solve_widened(
         &mut self,
-        tableau: &mut Tableau<'a>,
+        tableau: &mut Tableau<'_>,
         lambda: f64,
         accuracy: f64,
         last_pivot: usize,
