@@ -60,18 +60,18 @@ check_count <- function(value, arg, from = 1L, to = .Machine$integer.max) {
 #' @param value Any object.
 #' @param arg A string: the argument's name.
 #' @param choices A lower-case character vector. The first is the default.
-#' @param released A character vector: the choices in version 0.1.0, which a
-#'   user's wrapper may have copied as its own default.
+#' @param released A list: the choices of earlier versions, which a user's
+#'   wrapper may have copied as its own default. `NULL` stands for the default.
 #' @noRd
-check_choice <- function(value, arg, choices, released = choices) {
-  if (identical(value, choices) || identical(value, released)) {
-    return(value[1L])
+check_choice <- function(value, arg, choices, released = list()) {
+  if (any(vapply(c(list(choices), released), identical, NA, value))) {
+    return(c(value, choices)[1L])
   }
   if (is.factor(value)) value <- as.character(value)
   found <- if (is_string(value)) pmatch(tolower(value), choices) else NA
   if (is.na(found)) {
     refuse(
-      "`", arg, "` must be one of ", quoted(choices), ", not ",
+      "`", arg, "` must be one of ", quoted(choices, most = 20L), ", not ",
       described(value), "."
     )
   }

@@ -79,14 +79,10 @@ warn_separated <- function(paths, settings) {
   }
   caution(
     "The path ends at lambda = ", format(min(path$lambda), digits = 4L),
-    ", because the next has no finite solution: the predictors separate ",
-    if (settings$family == "binomial") "the classes" else "the zero counts",
-    if (length(paths) > 1L) ", in all the data or in a fold", ". ",
-    if (settings$penalty == "l1") {
-      "Keep lambda above 0."
-    } else {
-      "SCAD and MCP do not hold large coefficients back; the l1 penalty does."
-    },
+    ", because the next has no finite solution: the predictors ",
+    separation(settings$family),
+    if (length(paths) > 1L) ", in all the data or in a fold",
+    ". Keep lambda above 0.",
     class = "ppads_separation"
   )
 }

@@ -14,10 +14,10 @@ check_folds <- function(foldid, nfolds, data, measure) {
   if (sum(used) < 3L) refuse("Cross-validation needs at least 3 rows.")
   if (is.null(foldid)) {
     nfolds <- check_count(nfolds, "nfolds", 2L, sum(used))
-    stratum <- data$family$strata(data$y)
+    group <- data$family$groups(data$y)
     # Dealing the shuffled rows, class by class, balances sizes and classes.
     id <- integer(n)
-    id[order(!used, stratum, sample.int(n))] <- rep_len(seq_len(nfolds), n)
+    id[order(!used, group, sample.int(n))] <- rep_len(seq_len(nfolds), n)
   } else {
     id <- check_labels(foldid, "foldid", n, "row")
   }

@@ -16,8 +16,14 @@ ranking_measures <- c("auc", "C")
 check_measure <- function(measure, data) {
   family <- data$family
   choices <- c("default", names(cv_measures))
-  released <- c("mse", "mae", "class")
-  measure <- check_choice(measure, "type.measure", choices, released)
+  released <- list(c("mse", "mae", "class"), setdiff(choices, "C"))
+  # In the other families, "C" is short for "class".
+  is_c <- is_string(measure) && toupper(measure) == "C"
+  measure <- if (is_c && "C" %in% family$measures) {
+    "C"
+  } else {
+    check_choice(measure, "type.measure", choices, released)
+  }
   if (measure %in% c("default", "deviance")) {
     return(family$measures[1L])
   }

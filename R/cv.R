@@ -67,9 +67,13 @@ cv.ppads.default <- function(x, y, ..., nfolds = 10, foldid = NULL,
                                "auc", "C"
                              ),
                              weights = NULL, control = ppads_control(),
-                             family = c("gaussian", "binomial", "poisson"),
-                             offset = NULL, keep = FALSE) {
-  data <- check_data(x, y, weights, offset, family)
+                             family = c(
+                               "gaussian", "binomial", "poisson", "cox"
+                             ),
+                             offset = NULL, keep = FALSE,
+                             ties = c("efron", "breslow"), strata = NULL) {
+  data <- check_data(x, y, weights, offset, family, strata, ties)
+  check_row_names(data$x, foldid = foldid)
   measure <- check_measure(type.measure, data)
   keep <- check_flag(keep, "keep")
   if (missing(nfolds)) nfolds <- min(nfolds, data$nobs)

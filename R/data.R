@@ -1,12 +1,14 @@
 #' Check the data of a fit
 #'
-#' @param x,y,weights,offset,family As in `ppads()`.
+#' @param x,y,weights,offset,family,strata,ties As in `ppads()`.
 #' @return A list: the design `x`; the double vector `y`, with its `classes` and
 #'   `trials`; the user's `given_weights`; `weights`, which are those times the
 #'   trials; the `offset`; the `family` object; and `nobs`, the number of rows
-#'   with positive weight. Weights and offset may be `NULL`.
+#'   with positive weight. Weights and offset may be `NULL`. Cox's model also
+#'   has `strata`, `ties` and `nevents`.
 #' @noRd
-check_data <- function(x, y, weights, offset = NULL, family = "gaussian") {
+check_data <- function(x, y, weights, offset = NULL, family = "gaussian",
+                       strata = NULL, ties = NULL) {
   if (missing(y)) refuse("`y` is missing: give `x` and `y`, or a formula.")
   if (inherits(y, "formula")) {
     refuse(
@@ -14,9 +16,9 @@ check_data <- function(x, y, weights, offset = NULL, family = "gaussian") {
       "as in `data |> ppads(formula = y ~ .)`."
     )
   }
-  family <- model_family(check_family(family))
+  family <- model_family(check_family(family, y))
   x <- check_design(x)
-  check_row_names(x, y = y, weights = weights, offset = offset)
+  check_row_names(x, y = y, weights = weights, offset = offset, strata = strata)
   n <- design_dim(x)[1L]
   response <- family$response(y, n, "`y`")
   given_weights <- weights <- check_weights(weights, n)
@@ -33,11 +35,15 @@ check_data <- function(x, y, weights, offset = NULL, family = "gaussian") {
       family$label, " model cannot be fitted."
     )
   }
-  list(
+  risk_sets <- check_risk_sets(strata, ties, response, family)
+  if (family$name == "cox") {
+    risk_sets$nevents <- as.integer(sum(event_status(response$values)[used]))
+  }
+  c(risk_sets, list(
     x = x, y = response$values, classes = response$classes,
     trials = response$trials, given_weights = given_weights, weights = weights,
     offset = check_offset(offset, n), family = family, nobs = sum(used)
-  )
+  ))
 }
 
 #' @param weights Any object.

@@ -30,7 +30,9 @@ solve_paths <- function(data, settings, control, row_weights = list(NULL),
   outcome <- with_host(control, total, entries, solve, parts$relay)
   if (outcome$status != "ok") {
     outcome$fold <- names(row_weights)[-1L][outcome$fold]
-    refuse_status(outcome, design_names(data$x), settings$algorithm)
+    refuse_status(
+      outcome, design_names(data$x), settings$algorithm, settings$family
+    )
   }
   paths <- outcome$value$paths
   paths <- lapply(seq_along(paths), function(k) {
@@ -48,7 +50,8 @@ solve_paths <- function(data, settings, control, row_weights = list(NULL),
 engine_response <- function(data) {
   list(
     family = data$family$name, y = data[["y"]], offset = data$offset,
-    strata = data$strata, ties = data$ties, xy = data$xy
+    strata = if (!is.null(data$strata)) as.double(data$strata),
+    ties = data$ties, xy = data$xy
   )
 }
 
@@ -141,18 +144,25 @@ solve_general <- function(a, b, settings, control) {
   outcome$value
 }
 
-separation <- paste(
-  "separate its outcomes (the classes, the zero counts from the others, or the",
-  "earlier events from the later)"
-)
+#' What predictors do when a likelihood has no maximum
+#'
+#' @param family A string from `check_family()`.
+#' @noRd
+separation <- function(family) {
+  paste("separate the", switch(family,
+    binomial = "classes",
+    poisson = "zero counts from the others",
+    cox = "earlier events from the later"
+  ))
+}
 
 #' Raise the error that a status stands for
 #'
 #' @param outcome A list from Rust whose `status` is not `"ok"`.
 #' @param names `NULL`, or the character vector of column names.
-#' @param algorithm A string.
+#' @param algorithm,family Strings.
 #' @noRd
-refuse_status <- function(outcome, names, algorithm) {
+refuse_status <- function(outcome, names, algorithm, family = NULL) {
   name <- names[outcome$column]
   column <- paste0(
     "column ", outcome$column,
@@ -172,13 +182,13 @@ refuse_status <- function(outcome, names, algorithm) {
     memory = refuse_memory(outcome$bytes, outcome$what),
     separated = refuse(
       "No finite coefficients fit `y` at `lambda` = 0: some predictors ",
-      separation, ". Keep `lambda` above 0."
+      separation(family), ". Keep `lambda` above 0."
     ),
     unbounded = refuse(
       if (length(outcome$fold)) paste0("Without fold ", outcome$fold, ", no"),
       if (!length(outcome$fold)) "No", " finite coefficients fit `y`, because ",
-      "the unpenalised predictors ", separation, ". The coefficient of ",
-      column, " runs off furthest: give it a positive `penalty.factor`",
+      "the unpenalised predictors ", separation(family), ". The coefficient ",
+      "of ", column, " runs off furthest: give it a positive `penalty.factor`",
       if (length(outcome$fold)) ", or choose other folds", "."
     ),
     threads = refuse("The system would not start threads. Lower `threads`."),

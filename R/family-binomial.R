@@ -6,9 +6,9 @@ binomial_family <- function() {
     label = "logistic",
     response = binomial_response,
     flaw = function(y) if (all(y == 0) || all(y == 1)) "only one class",
-    strata = function(y) (y > 0) + (y == 1),
+    groups = function(y) (y > 0) + (y == 1),
     mean = stats::plogis,
-    constant = function(y, weights, trials) {
+    constant = function(y, weights, trials, ...) {
       if (is.null(trials)) trials <- weights
       ways <- lgamma(trials + 1) - lgamma(trials * y + 1) -
         lgamma(trials * (1 - y) + 1)

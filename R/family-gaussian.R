@@ -7,12 +7,13 @@ gaussian_family <- function() {
     linear = TRUE,
     response = single_response,
     flaw = function(y) NULL,
-    strata = function(y) if (length(unique(y)) == 2L) y else 0 * y,
+    groups = function(y) if (length(unique(y)) == 2L) y else 0 * y,
     mean = identity,
     misfit = function(deviance, n) log(deviance),
-    constant = function(y, weights, trials) sum(log(weights)) / 2,
+    constant = function(y, weights, ...) sum(log(weights)) / 2,
     log_lik = function(deviance, n) -n * (log(2 * pi * deviance / n) + 1) / 2,
     dispersions = 1,
+    has_intercept = TRUE,
     measures = c("mse", "mae", "class", "auc")
   )
 }

@@ -6,9 +6,9 @@ poisson_family <- function() {
     label = "Poisson",
     response = count_response,
     flaw = function(y) if (all(y == 0)) "only zeros",
-    strata = function(y) y > 0,
+    groups = function(y) y > 0,
     mean = finite_exp,
-    constant = function(y, weights, trials) {
+    constant = function(y, weights, ...) {
       sum(weights * (times_log(y) - y - lgamma(y + 1)))
     },
     measures = c("deviance", "mse", "mae")

@@ -5,13 +5,15 @@
 # linear       Whether it is the linear model.
 # response     function(y, n, what): a list, as from check_response().
 # flaw         function(y): why these rows cannot be fitted, or NULL.
-# strata       function(y): the groups that random folds balance.
+# groups       function(y): the groups that random folds balance.
 # mean         function(eta): what predict() gives as the response.
 # misfit       function(deviance, n): the first term of HBIC.
-# constant     function(y, weights, trials): the part of the log-likelihood that
-#              no coefficient changes.
+# constant     function(y, weights, trials, strata, ties): the part of the
+#              log-likelihood that no coefficient changes.
 # log_lik      function(deviance, n): the rest of it.
 # dispersions  How many parameters it has beside the coefficients.
+# has_intercept
+#              Whether its models can have one.
 # measures     Names in cv_measures. The first is the default.
 
 #' @param name A string from `check_family()`.
@@ -20,27 +22,58 @@ model_family <- function(name) {
   switch(name,
     gaussian = gaussian_family(),
     binomial = binomial_family(),
-    poisson = poisson_family()
+    poisson = poisson_family(),
+    cox = cox_family()
   )
 }
 
 family_links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
 
+family_names <- c(names(family_links), "cox")
+
+family_advice <- c(
+  multinomial = paste(
+    "Fit a logistic model of each class against the others, as in",
+    "`ppads(x, y == \"a\", family = \"binomial\")`."
+  ),
+  mgaussian = "Fit each column of `y` on its own.",
+  quasipoisson = paste(
+    "Use `family = \"poisson\"`, which has the same coefficients. Choose",
+    "lambda with `cv.ppads()`; it and `ppads_debias()` allow for",
+    "overdispersion."
+  ),
+  quasibinomial = paste(
+    "Use `family = \"binomial\"`, which has the same coefficients and takes",
+    "proportions and any weights. Choose lambda with `cv.ppads()`."
+  )
+)
+
 #' The name of a family, given in any of the forms that `glm()` takes
 #'
 #' @param family Any object.
+#' @param y Any object: the response, which decides if no family was chosen.
 #' @noRd
-check_family <- function(family) {
+check_family <- function(family, y = NULL) {
+  if (identical(family, family_names) || identical(family, names(family_links))) {
+    return(if (inherits(y, "Surv")) "cox" else "gaussian")
+  }
   if (is.function(family)) {
     family <- tryCatch(family(), error = function(condition) family)
   }
-  if (!inherits(family, "family")) {
-    return(check_choice(family, "family", names(family_links)))
-  }
-  name <- check_choice(family$family, "family", names(family_links))
-  if (!identical(family$link, family_links[[name]])) {
+  given <- if (inherits(family, "family")) family$family else family
+  if (is_string(given) && tolower(given) %in% names(family_advice)) {
     refuse(
-      "`family` \"", name, "\" is fitted only with the ", family_links[[name]],
+      "There is no `family` \"", given, "\". ", family_advice[[tolower(given)]]
+    )
+  }
+  name <- check_choice(given, "family", family_names)
+  if (inherits(y, "Surv") && name != "cox") {
+    refuse("A `Surv` response needs `family = \"cox\"`, not \"", name, "\".")
+  }
+  if (inherits(family, "family") &&
+        !identical(family$link, unname(family_links[name]))) {
+    refuse(
+      "`family` \"", name, "\" is fitted only with the ", family_links[name],
       " link, not ", described(family$link), "."
     )
   }
@@ -50,10 +83,12 @@ check_family <- function(family) {
 #' What the families with a known dispersion have in common
 #'
 #' @param ... The other elements of a family.
+#' @param has_intercept A flag.
 #' @noRd
-likelihood_family <- function(...) {
+likelihood_family <- function(..., has_intercept = TRUE) {
   list(
     ...,
+    has_intercept = has_intercept,
     linear = FALSE,
     misfit = function(deviance, n) deviance / n,
     log_lik = function(deviance, n) -deviance / 2,

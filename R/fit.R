@@ -18,7 +18,7 @@ solve_data <- function(data, plan, row_weights, cv = NULL) {
   settings$threshold <- plan$threshold
   settings$hbic_price <- hbic_price(list(
     hbic.constant = plan$hbic_constant, nobs = data$nobs,
-    dim = design_dim(data$x)
+    nevents = data$nevents, dim = design_dim(data$x)
   ))
   paths <- solve_paths(data, settings, plan$control, row_weights, cv)
   warn_unconverged(paths, maxit = plan$control$maxit)
@@ -63,7 +63,8 @@ new_fit <- function(path, data, plan) {
     delta.norm = path$delta_norm,
     nulldev = path$null_deviance * sum(weights),
     loglik.constant = data$family$constant(
-      rows_of(data$y, used), weights[used], data$trials[used]
+      rows_of(data$y, used), weights[used],
+      trials = data$trials[used], strata = data$strata[used], ties = data$ties
     ),
     nobs = data$nobs,
     dim = size,
@@ -78,9 +79,12 @@ new_fit <- function(path, data, plan) {
     control = control[setdiff(names(control), c("threads", "progress"))],
     format_version = format_version
   )
+  fit <- c(fit, data[intersect(c("strata", "ties", "nevents"), names(data))])
   quality <- fit_quality(fit, path$deviance * sum(weights), path$df)
   fit <- structure(c(fit, quality), class = "ppads")
-  fit$lambda.floored <- path$floored_from
+  # The engine may have run ahead of where the path was cut.
+  floored <- path$lambda[path$lambda <= max(-1, path$floored_from)]
+  if (length(floored)) fit$lambda.floored <- floored[1L]
   fit$variants <- design_variants(data$x)
   if (!is.null(plan$threshold)) {
     warn_unbounded_refit(path$refit$unbounded)
@@ -89,6 +93,12 @@ new_fit <- function(path, data, plan) {
   fit
 }
 
+#' The n of information criteria: the rows, or in Cox's model the events
+#'
+#' @param fit A fit.
+#' @noRd
+sample_size <- function(fit) c(fit$nevents, fit$nobs)[1L]
+
 #' How well each model of a path fits
 #'
 #' @param fit A fit.
@@ -96,10 +106,11 @@ new_fit <- function(path, data, plan) {
 #' @noRd
 fit_quality <- function(fit, deviance, df) {
   family <- model_family(fit$family)
+  n <- sample_size(fit)
   explained <- if (fit$nulldev > 0) 1 - deviance / fit$nulldev else 0 * deviance
   list(
     rss = if (family$linear) deviance, resdev = deviance, dev.ratio = explained,
-    hbic = family$misfit(deviance, fit$nobs) + df * hbic_price(fit) / fit$nobs
+    hbic = family$misfit(deviance, n) + df * hbic_price(fit) / n
   )
 }
 

@@ -4,9 +4,9 @@
 #'
 #' @param formula,data,na_action,intercept,family As in `ppads()`.
 #' @param by_row A list from `row_arguments()`.
-#' @return A list: `x`, `y`, `intercept`, the `weights`, `offset` and `foldid`
-#'   of the rows kept, `na.action`, and what new data will need: the `coding`,
-#'   and whether it `needs_newoffset`.
+#' @return A list: `x`, `y`, `intercept`, the `weights`, `offset`, `strata` and
+#'   `foldid` of the rows kept, `na.action`, and what new data will need: the
+#'   `coding`, and whether it `needs_newoffset`.
 #' @noRd
 model_data <- function(formula, data, na_action, intercept, family, by_row) {
   if (missing(formula) || !inherits(formula, "formula")) {
@@ -28,7 +28,18 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
 #' @noRd
 coded_model <- function(formula, columns, na_action, intercept, family,
                         by_row) {
-  coding <- read_formula(formula, columns, intercept)
+  parts <- split_strata(formula, columns, family)
+  coding <- read_formula(formula, columns, intercept, parts)
+  if (length(parts$calls)) {
+    if (!is.null(by_row$strata)) {
+      refuse("Give `strata`, or `strata()` in `formula`: not both.")
+    }
+    by_row$strata <-
+      formula_strata(parts$calls, columns, environment(formula), "data")
+    coding$strata <- parts$calls
+    coding$strata_columns <-
+      intersect(all.vars(as.expression(parts$calls)), names(columns))
+  }
   frame <- fitting_frame(coding, columns, by_row, na_action)
   variables <- frame$variables
   rows <- frame$rows
@@ -59,6 +70,7 @@ coded_model <- function(formula, columns, na_action, intercept, family,
     y = frame$response[[1L]],
     intercept = attr(coding$terms, "intercept") == 1L,
     weights = frame$weights, offset = offset, foldid = by_row$foldid[rows],
+    strata = by_row$strata[rows],
     needs_newoffset = !is.null(frame$offset) && is.null(coding$offset),
     na.action = frame$na.action, coding = kept_coding(coding, names(columns))
   )

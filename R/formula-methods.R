@@ -2,17 +2,19 @@
 #' Factors, interactions, transformations, dates and `offset()` terms are coded
 #' as in [lm()], and `- 1` removes the intercept. `y ~ .` works for any number
 #' of columns. For the binomial family, the response may be
-#' `cbind(successes, failures)`.
+#' `cbind(successes, failures)`. Cox's model takes `strata()` terms, whose
+#' variables `.` then leaves out. It refuses `cluster()`, `tt()`, `frailty()`,
+#' `pspline()` and `ridge()`.
 #'
 #' `penalty.factor` and `blocks` refer to the coded columns, which name the rows
 #' of `coef()`. The columns that `.` stands for come first, in the order of
 #' `data`, wherever the `.` is written: `y ~ log(a) + .` ends with `log(a)`. All
 #' other terms follow in the order of `lm()`.
 #'
-#' `weights`, `offset`, `subset` and `foldid` are looked for among the columns
-#' of `data`, and then where you wrote them. `predict()` computes an offset from
-#' the new data if it is an `offset()` term or a function of columns, such as
-#' `offset = log(time)`. Any other offset needs `newoffset`.
+#' `weights`, `offset`, `subset`, `strata` and `foldid` are looked for among the
+#' columns of `data`, and then where you wrote them. `predict()` computes an
+#' offset from the new data if it is an `offset()` term or a function of
+#' columns, such as `offset = log(time)`. Any other offset needs `newoffset`.
 #'
 #' Text columns are taken as factors. Since a file that was misread gives text
 #' or factors too, these columns are checked:
@@ -41,15 +43,17 @@
 #' @rdname ppads
 #' @order 3
 #' @export
-ppads.formula <- function(formula, data = NULL, ..., family = "gaussian",
+ppads.formula <- function(formula, data = NULL, ...,
+                          family = c("gaussian", "binomial", "poisson", "cox"),
                           weights = NULL, offset = NULL, subset = NULL,
                           na.action = getOption("na.action", "na.omit"),
-                          intercept = NULL) {
-  by_row <- row_arguments(c("weights", "offset", "subset"), data)
+                          intercept = NULL, strata = NULL) {
+  by_row <- row_arguments(c("weights", "offset", "subset", "strata"), data)
   model <- model_data(formula, data, na.action, intercept, family, by_row)
   fit <- ppads.default(
     x = model$x, y = model$y, ..., family = family,
-    weights = model$weights, offset = model$offset, intercept = model$intercept
+    weights = model$weights, offset = model$offset, intercept = model$intercept,
+    strata = model$strata
   )
   with_formula(fit, model, formula_call(match.call(), "ppads", model))
 }
@@ -57,16 +61,22 @@ ppads.formula <- function(formula, data = NULL, ..., family = "gaussian",
 #' @rdname cv.ppads
 #' @order 3
 #' @export
-cv.ppads.formula <- function(formula, data = NULL, ..., family = "gaussian",
+cv.ppads.formula <- function(formula, data = NULL, ...,
+                             family = c(
+                               "gaussian", "binomial", "poisson", "cox"
+                             ),
                              foldid = NULL, weights = NULL, offset = NULL,
                              subset = NULL,
                              na.action = getOption("na.action", "na.omit"),
-                             intercept = NULL) {
-  by_row <- row_arguments(c("weights", "offset", "subset", "foldid"), data)
+                             intercept = NULL, strata = NULL) {
+  by_row <- row_arguments(
+    c("weights", "offset", "subset", "foldid", "strata"), data
+  )
   model <- model_data(formula, data, na.action, intercept, family, by_row)
   cv <- cv.ppads.default(
     x = model$x, y = model$y, ..., family = family, foldid = model$foldid,
-    weights = model$weights, offset = model$offset, intercept = model$intercept
+    weights = model$weights, offset = model$offset, intercept = model$intercept,
+    strata = model$strata
   )
   cv$call <- formula_call(match.call(), "cv.ppads", model)
   cv$fit <- with_formula(cv$fit, model, path_call(cv$call))

@@ -44,9 +44,14 @@ recoded_newx <- function(coding, newx) {
 #' @noRd
 recoded_data <- function(coding, data) {
   columns <- with_true_values(data_columns(data, "data"))
-  response <- with_separator_hint(
-    formula_response(coding$formula, columns), columns, "data"
-  )
+  with_separator_hint(recoded_columns(coding, columns), columns, "data")
+}
+
+#' @param columns A named list: the columns of the data.
+#' @inheritParams recoded_data
+#' @noRd
+recoded_columns <- function(coding, columns) {
+  response <- formula_response(coding$formula, columns)
   if (NROW(response[[1L]]) != coding$n) refuse_other_data("number of rows")
   variables <- check_rows(recoded_variables(coding, columns, "data"), coding$n)
   # The rows that the fit left out may hold levels that it never saw.

@@ -89,14 +89,15 @@ warn_argument_in_dot <- function(formula, columns, by_row) {
 #' @param n A count: the rows of each.
 #' @inheritParams model_data
 #' @return The same list for the rows kept, with their `"(weights)"`,
-#'   `"(offset)"` and `"(row)"` numbers at its end.
+#'   `"(offset)"`, `"(strata)"` and `"(row)"` numbers at its end.
 #' @noRd
 kept_rows <- function(variables, n, by_row, na_action) {
-  for (arg in c("weights", "offset", "foldid")) {
+  for (arg in c("weights", "offset", "foldid", "strata")) {
     if (!is.null(by_row[[arg]])) check_length(by_row[[arg]], arg, n, "row")
   }
   variables[["(weights)"]] <- by_row$weights
   variables[["(offset)"]] <- by_row$offset
+  variables[["(strata)"]] <- by_row$strata
   variables[["(row)"]] <- seq_len(n)
   frame <- as_frame(variables, n)
   if (!is.null(by_row$subset)) {

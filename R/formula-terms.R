@@ -5,17 +5,23 @@
 #' @param formula A formula with a response.
 #' @param columns A list: the columns of the data.
 #' @param intercept `NULL`, or a flag that the user gave.
+#' @param parts A list from `split_strata()`.
 #' @return A list: the `formula`; its `terms`; `dot`, the names that `.` or a
 #'   plain sum stands for; and `direct`, those of them that `terms` leaves out.
 #' @noRd
-read_formula <- function(formula, columns, intercept) {
-  dot <- setdiff(names(columns), all.vars(formula[[2L]]))
+read_formula <- function(formula, columns, intercept, parts) {
+  taken <- all.vars(as.expression(c(formula[[2L]], parts$calls)))
+  dot <- setdiff(names(columns), taken)
   short <- formula
-  if (is_sum_of(formula[[3L]], dot)) {
-    dot <- all.vars(formula[[3L]])
+  if (length(parts$calls)) {
+    short <- stats::formula(formula)
+    short[[3L]] <- parts$side
+  }
+  if (is_sum_of(parts$side, dot)) {
+    dot <- all.vars(parts$side)
     short <- stats::formula(formula)
     short[[3L]] <- quote(.)
-  } else if (!"." %in% all.vars(formula[[3L]])) {
+  } else if (!"." %in% all.vars(parts$side)) {
     dot <- character()
   } else if (length(columns) == 0L && !exists(".", environment(formula))) {
     refuse("A formula with `.` needs `data`.")

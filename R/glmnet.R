@@ -27,10 +27,6 @@ foreign_advice <- function(given) {
 }
 
 counterparts <- c(
-  alpha = paste(
-    "There is no elastic net, so `alpha` has no counterpart: leave it out for",
-    "the l1 penalty."
-  ),
   gamma = paste(
     "The concavity of SCAD and MCP is `a`. A relaxed fit with `gamma = 0` is",
     "`refit = TRUE`."

@@ -26,7 +26,7 @@ hbic_doubt <- function(fit, best, refitted) {
 #' @inheritParams hbic_doubt
 #' @noRd
 hbic_shrinkage_doubt <- function(fit, best) {
-  n <- fit$nobs
+  n <- sample_size(fit)
   residual_df <- hbic_residual_df(fit)
   gain <- hbic_misfit(fit, fit$nulldev) - hbic_misfit(fit, fit$resdev) -
     2 * fit$df / residual_df
@@ -56,7 +56,7 @@ hbic_weights_doubt <- function(fit, best) {
   }
   average <- mean(fit$weights[fit$weights > 0])
   # The weights of proportions are trials, which leave the dispersion near 1.
-  large <- average > 2 && dispersion(fit, best) > 2
+  large <- average > 2 && (fit$family == "cox" || dispersion(fit, best) > 2)
   if (!large && average >= 1 / 2) {
     return(NULL)
   }

@@ -3,7 +3,8 @@
 #' @param fit A fit.
 #' @noRd
 hbic_price <- function(fit) {
-  fit$hbic.constant * max(0, log(log(fit$nobs))) * log(max(2, fit$dim[2L]))
+  n <- sample_size(fit)
+  fit$hbic.constant * max(0, log(log(n))) * log(max(2, fit$dim[2L]))
 }
 
 #' The first term of HBIC
@@ -14,12 +15,14 @@ hbic_price <- function(fit) {
 hbic_misfit <- function(fit, deviance) {
   # Below this floor, differences in deviance are rounding error.
   deviance <- pmax(deviance, 1e-14 * fit$nulldev, .Machine$double.xmin)
-  model_family(fit$family)$misfit(deviance, fit$nobs)
+  model_family(fit$family)$misfit(deviance, sample_size(fit))
 }
 
 #' @param fit A fit.
 #' @noRd
-hbic_residual_df <- function(fit) fit$nobs - fit$df - fit$settings$intercept
+hbic_residual_df <- function(fit) {
+  sample_size(fit) - fit$df - fit$settings$intercept
+}
 
 #' Search a path for its best HBIC
 #'
@@ -27,7 +30,7 @@ hbic_residual_df <- function(fit) fit$nobs - fit$df - fit$settings$intercept
 #' @return A list: the `best` position, and which ones were `searched`.
 #' @noRd
 hbic_search <- function(fit) {
-  n <- fit$nobs
+  n <- sample_size(fit)
   misfit <- hbic_misfit(fit, fit$resdev)
   cost <- fit$df * hbic_price(fit)
   residual_df <- hbic_residual_df(fit)
@@ -105,7 +108,7 @@ deeper_path_advice <- function(fit) {
   if (fit$stopped == "dfmax") {
     "Raise `dfmax`."
   } else if (fit$stopped == "separated") {
-    "Only the l1 penalty, with lambda above 0, has a finite solution there."
+    "Only a lambda above 0 has a finite solution there."
   } else if (fit$stopped == "auto") {
     "Give `lambda.min.ratio` a small number in place of \"auto\"."
   } else if (fit$stopped == "complete" && fit$settings$auto_end) {

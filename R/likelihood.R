@@ -14,6 +14,8 @@
 #'   count the nonzero coefficients, the intercept and a linear model's
 #'   variance. For counts that are fractions, the gamma function takes the place
 #'   of the factorial. `nobs()` gives the number of rows with positive weight.
+#'   For Cox's model the likelihood is the partial one, and `nobs()` counts the
+#'   events, as it does for `coxph()`.
 #' @examples
 #' fit <- ppads(mpg ~ ., mtcars, lambda = c(2, 1, 0.5))
 #' deviance(fit)
@@ -26,7 +28,8 @@ logLik.ppads <- function(object, ...) {
   family <- model_family(fit$family)
   structure(
     fit$loglik.constant + family$log_lik(fit$resdev, fit$nobs),
-    df = fit$df + fit$settings$intercept + family$dispersions, nobs = fit$nobs,
+    df = fit$df + fit$settings$intercept + family$dispersions,
+    nobs = sample_size(fit),
     class = c(if (length(fit$lambda) > 1L) "ppads_logLik", "logLik")
   )
 }
@@ -83,7 +86,7 @@ deviance.ppads <- function(object, ...) {
 #' @export
 nobs.ppads <- function(object, use.fallback = FALSE, ...) {
   check_no_dots(...)
-  object$nobs
+  sample_size(object)
 }
 
 #' @rdname logLik.ppads

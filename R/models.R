@@ -84,11 +84,23 @@ models_to_sparse <- function(models, p, labels) {
   with_dimnames(sparse, labels)
 }
 
-#' Put the intercept before the predictors, as predictor 1
+#' The name of the intercept, or nothing in a family that has none
+#'
+#' @param fit A fit.
+#' @noRd
+intercept_name <- function(fit) {
+  if (model_family(fit$family)$has_intercept) "(Intercept)"
+}
+
+#' Put any intercept before the predictors, as predictor 1
 #'
 #' @param models A list of models.
+#' @param fit Their fit.
 #' @noRd
-with_intercept_row <- function(models) {
+with_intercept_row <- function(models, fit) {
+  if (is.null(intercept_name(fit))) {
+    return(models)
+  }
   list(
     columns = c(1L, models$columns + 1L), beta = rbind(models$a0, models$beta)
   )

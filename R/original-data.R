@@ -32,7 +32,10 @@ original_data <- function(fit, x, y, data) {
   }
   x <- check_design(x)
   if (any(design_dim(x) != fit$dim)) refuse_other_data("size")
-  data <- check_data(x, y, fit$weights, fit$offset, fit$family)
+  data <- check_data(
+    x, structure(y, strata = NULL), fit$weights, fit$offset, fit$family,
+    fit$strata, fit$ties
+  )
   check_same_values(fit, data)
 }
 

@@ -50,7 +50,7 @@ plot.ppads <- function(x, type = c("coefficients", "hbic", "delta"), ...,
     type <- "coefficients"
   }
   released <- c("coefficients", "hbic")
-  type <- check_choice(type, "type", c(released, "delta"), released)
+  type <- check_choice(type, "type", c(released, "delta"), list(released))
   if (type == "hbic") {
     plot_hbic(fit, list(...))
   } else if (type == "delta") {
@@ -69,7 +69,7 @@ plot.ppads <- function(x, type = c("coefficients", "hbic", "delta"), ...,
 plot.cv.ppads <- function(x, type = c("cv", "coefficients", "hbic", "delta"),
                           ..., s = "lambda.1se") {
   released <- c("cv", "coefficients", "hbic")
-  type <- check_choice(type, "type", c(released, "delta"), released)
+  type <- check_choice(type, "type", c(released, "delta"), list(released))
   if (type != "cv") {
     plot(x$fit, type, ..., s = cv_lambda(x, s))
     return(invisible(x))

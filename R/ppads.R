@@ -237,17 +237,18 @@ ppads.default <- function(x, y, penalty = c("l1", "scad", "mcp"),
                           ),
                           blocks = 1, control = ppads_control(), ...,
                           refit = FALSE, threshold = 0, hbic.constant = 1,
-                          family = c("gaussian", "binomial", "poisson"),
-                          offset = NULL, delta = 0, exclude = NULL) {
+                          family = c("gaussian", "binomial", "poisson", "cox"),
+                          offset = NULL, delta = 0, exclude = NULL, alpha = 1,
+                          ties = c("efron", "breslow"), strata = NULL) {
   check_no_dots(...)
-  data <- check_data(x, y, weights, offset, family)
+  data <- check_data(x, y, weights, offset, family, strata, ties)
   n <- data$nobs
   p <- design_dim(data$x)[2L]
   plan <- plan_fit(
     data, control, penalty, lambda, nlambda, lambda.min.ratio, a,
     penalty.factor, standardize, intercept, dfmax, algorithm, blocks,
     refit = refit, threshold = threshold, hbic.constant = hbic.constant,
-    delta = delta, exclude = exclude
+    delta = delta, exclude = exclude, alpha = alpha
   )
   fit <- fit_path(data, plan)
   fit$call <- light_call(match.call(), "ppads")

@@ -64,7 +64,7 @@ predict.ppads <- function(object, newx, s = NULL,
                           ),
                           ..., newdata, newoffset = NULL) {
   released <- c("response", "class", "coefficients", "nonzero")
-  type <- check_choice(type, "type", c("link", released), released)
+  type <- check_choice(type, "type", c("link", released), list(released))
   object <- current_fit(object)
   models <- chosen_models(object, s, ...)
   steps <- step_names(models$a0)
@@ -84,6 +84,7 @@ predict.ppads <- function(object, newx, s = NULL,
   }
   if (missing(newx)) newx <- newdata
   eta <- new_predictions(object, models, newx)
+  check_row_names(newx, newoffset = newoffset)
   colnames(eta) <- steps
   on_scale(with_newoffset(eta, newoffset, object), type, object)
 }
@@ -192,9 +193,10 @@ coefficient_matrix <- function(fit, models) {
   p <- fit$dim[2L]
   # A made-up name takes about 80 bytes, and hashed features are many millions.
   nameless <- is.null(fit$beta@Dimnames[[1L]]) && 80 * p > memory_limit()
-  rows <- if (!nameless) c("(Intercept)", predictor_names(fit))
-  labels <- list(rows, step_names(models$a0))
-  models_to_sparse(with_intercept_row(models), p + 1L, labels)
+  names <- c(intercept_name(fit), if (!nameless) predictor_names(fit))
+  labels <- list(if (!nameless) names, step_names(models$a0))
+  p <- p + length(intercept_name(fit))
+  models_to_sparse(with_intercept_row(models, fit), p, labels)
 }
 
 #' @param classes The labels of a two-class response, or `NULL`.

@@ -41,12 +41,12 @@ summary.ppads <- function(object, s = "hbic", ...) {
     list(
       heading = fit_heading(object, models$refitted),
       lambda = models$lambda, chosen.by = if (is.character(s)) "HBIC",
-      intercept = models$a0,
+      intercept = if (!is.null(intercept_name(object))) models$a0,
       coefficients = data.frame(
         variable = predictor_names(object, columns)[largest],
         estimate = estimate[largest], standardized = standardized[largest]
       ),
-      certificate = certificate_line(object),
+      certificate = certificate_line(object), path = path_notes(object),
       note = if (is.character(s)) {
         hbic_doubt(object, match(models$lambda, object$lambda), models$refitted)
       }
@@ -76,6 +76,7 @@ print.summary.ppads <- function(x, digits = 4, ...) {
   number <- function(value) format(value, digits = digits)
   say(x$heading)
   say(x$certificate)
+  for (note in x$path) say(note)
   cat("\n")
   say(
     "At lambda = ", number(x$lambda),
@@ -89,7 +90,7 @@ print.summary.ppads <- function(x, digits = 4, ...) {
       number(x$error$se), ")."
     )
   }
-  say("Intercept: ", number(x$intercept))
+  if (!is.null(x$intercept)) say("Intercept: ", number(x$intercept))
   if (nrow(x$coefficients)) {
     cat("\n")
     print(x$coefficients, digits = digits, row.names = FALSE)
@@ -112,12 +113,7 @@ print.ppads <- function(x, digits = 4, rows = 10, ...) {
   )[shown, ])
   cat("\n")
   if (rows < count) say("Showing ", rows, " of ", count, " lambdas.")
-  switch(fit$stopped,
-    dfmax = say("The path ends at dfmax = ", fit$settings$dfmax, "."),
-    auto = say("The path ends where prediction has stopped improving."),
-    separated = say("The path ends early: no finite solution lies beyond it."),
-    saturated = say("The path ends early, because the fit is saturated.")
-  )
+  for (note in path_notes(fit)) say(note)
   if (count > 1L || fit$df == 0L) {
     best <- hbic_search(fit)$best
     say(
@@ -148,6 +144,7 @@ print.cv.ppads <- function(x, digits = 4, ...) {
   if (length(empty)) {
     say("At ", paste(empty, collapse = " and "), ": ", model_size(0L), ".")
   }
+  for (note in path_notes(x$fit)) say(note)
   say(certificate_line(x$fit))
   invisible(x)
 }
@@ -191,12 +188,33 @@ fit_heading <- function(fit, refitted) {
     if (fit$penalty == "l1") "l1" else toupper(fit$penalty), " penalty",
     if (fit$delta > 0) paste(" and delta =", format(fit$delta, digits = 4L)),
     if (!family$linear) paste(", for", family$label, "regression"), ": ",
-    counted(fit$nobs, "observation"), ", ", counted(fit$dim[2L], "predictor"),
-    ".",
+    counted(fit$nobs, "observation"), ", ",
+    if (!is.null(fit$nevents)) paste0(counted(fit$nevents, "event"), ", "),
+    counted(fit$dim[2L], "predictor"), ".",
     if (dropped) {
       paste0(" Dropped for missing values: ", counted(dropped, "row"), ".")
     }
   )
+}
+
+#' Why a path is cut short, and whether its weights were floored, as sentences
+#'
+#' @param fit A fit.
+#' @noRd
+path_notes <- function(fit) {
+  ending <- switch(fit$stopped,
+    dfmax = paste0("The path ends at dfmax = ", fit$settings$dfmax, "."),
+    auto = "The path ends where prediction has stopped improving.",
+    separated = "The path ends early: no finite solution lies beyond it.",
+    saturated = "The path ends early, because the fit is saturated."
+  )
+  c(ending, if (!is.null(fit$lambda.floored)) {
+    paste0(
+      "From lambda = ", significant(fit$lambda.floored, 4L), " down, each ",
+      "variable keeps at least a tenth of its penalty, because unpenalised ",
+      "ones would separate the outcomes."
+    )
+  })
 }
 
 #' @param fit A fit.

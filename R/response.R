@@ -8,7 +8,7 @@
 #'   or `NULL`; and `trials`, a double vector or `NULL`.
 #' @noRd
 check_response <- function(y, n, what = "`y`", family = "gaussian") {
-  model_family(check_family(family))$response(y, n, what)
+  model_family(check_family(family, y))$response(y, n, what)
 }
 
 #' Some rows of a coded response

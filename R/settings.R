@@ -9,7 +9,7 @@ paper_algorithms <- c("ppa", "pppa", "ipppa")
 #' @param .data A list from `check_data()`.
 #' @param .control,penalty,lambda,nlambda,lambda.min.ratio,a As in `ppads()`.
 #' @param penalty.factor,standardize,intercept,dfmax,algorithm As in `ppads()`.
-#' @param blocks,...,refit,threshold,hbic.constant,delta,exclude Likewise.
+#' @param blocks,...,refit,threshold,hbic.constant,delta,exclude,alpha Likewise.
 #' @return A list: the engine's `settings` and `control`, the `threshold` of the
 #'   refit or `NULL` for none, and `hbic_constant`.
 #' @noRd
@@ -18,8 +18,10 @@ plan_fit <- function(.data, .control, penalty = "l1", lambda = NULL,
                      penalty.factor = NULL, standardize = TRUE,
                      intercept = TRUE, dfmax = NULL, algorithm = "auto",
                      blocks = 1, ..., refit = FALSE, threshold = 0,
-                     hbic.constant = 1, delta = 0, exclude = NULL) {
+                     hbic.constant = 1, delta = 0, exclude = NULL, alpha = 1) {
   check_no_dots(...)
+  check_alpha(alpha)
+  intercept <- check_flag(intercept, "intercept") && .data$family$has_intercept
   p <- design_dim(.data$x)[2L]
   default_ratio <- if (.data$nobs < p) 0.01 else 1e-4
   auto_end <- is_auto_end(lambda.min.ratio)
@@ -90,6 +92,17 @@ settings_at <- function(settings, lambda) {
   settings
 }
 
+#' @param alpha Any object.
+#' @noRd
+check_alpha <- function(alpha) {
+  if (!is_number(alpha) || alpha != 1) {
+    refuse(
+      "`alpha` must be 1, not ", described(alpha), ": the Dantzig selector has ",
+      "no ridge penalty to mix in, so there is no elastic net."
+    )
+  }
+}
+
 #' @param ratio Any object: the user's `lambda.min.ratio`.
 #' @noRd
 is_auto_end <- function(ratio) {
@@ -108,7 +121,7 @@ is_auto_end <- function(ratio) {
 check_penalty <- function(penalty) {
   if (is.factor(penalty)) penalty <- as.character(penalty)
   word <- if (is_string(penalty)) tolower(penalty) else ""
-  if (word %in% names(family_links)) {
+  if (word %in% family_names) {
     refuse(
       "`penalty` cannot be \"", word, "\". Give the family by name, as ",
       "`family = \"", word, "\"`."

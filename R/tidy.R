@@ -35,9 +35,10 @@ generics::glance
 tidy.ppads <- function(x, return_zeros = FALSE, ...) {
   check_no_dots(...)
   fit <- prefer_refit(current_fit(x))
-  models <- with_intercept_row(path_models(fit))
+  models <- with_intercept_row(path_models(fit), fit)
+  first <- length(intercept_name(fit))
   if (check_flag(return_zeros, "return_zeros")) {
-    size <- c(fit$dim[2L] + 1, length(fit$lambda))
+    size <- c(fit$dim[2L] + first, length(fit$lambda))
     check_memory(48 * prod(size), "the table with `return_zeros = TRUE`")
     beta <- array(0, size)
     beta[models$columns, ] <- models$beta
@@ -45,13 +46,14 @@ tidy.ppads <- function(x, return_zeros = FALSE, ...) {
   }
   by_step <- t(models$beta)
   entries <- unname(which(by_step != 0 | return_zeros, arr.ind = TRUE))
-  terms <- c("(Intercept)", predictor_names(fit, models$columns[-1L] - 1L))
+  columns <- models$columns[models$columns > first] - first
+  terms <- c(intercept_name(fit), predictor_names(fit, columns))
   step <- entries[, 1L]
   table <- new_tibble(
     term = terms[entries[, 2L]], step = step, estimate = by_step[entries],
     lambda = fit$lambda[step], dev.ratio = fit$dev.ratio[step]
   )
-  columns <- c(NA, models$columns[-1L] - 1L)[entries[, 2L]]
+  columns <- c(rep(NA, first), columns)[entries[, 2L]]
   for (field in setdiff(names(fit$variants), "mean")) {
     table[[field]] <- as.vector(fit$variants[[field]][columns])
   }

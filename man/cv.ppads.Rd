@@ -17,22 +17,25 @@ cv.ppads(x, ...)
   type.measure = c("default", "mse", "mae", "class", "deviance", "auc", "C"),
   weights = NULL,
   control = ppads_control(),
-  family = c("gaussian", "binomial", "poisson"),
+  family = c("gaussian", "binomial", "poisson", "cox"),
   offset = NULL,
-  keep = FALSE
+  keep = FALSE,
+  ties = c("efron", "breslow"),
+  strata = NULL
 )
 
 \method{cv.ppads}{formula}(
   formula,
   data = NULL,
   ...,
-  family = "gaussian",
+  family = c("gaussian", "binomial", "poisson", "cox"),
   foldid = NULL,
   weights = NULL,
   offset = NULL,
   subset = NULL,
   na.action = getOption("na.action", "na.omit"),
-  intercept = NULL
+  intercept = NULL,
+  strata = NULL
 )
 }
 \arguments{

@@ -44,6 +44,8 @@ at each lambda, so that \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} 
 count the nonzero coefficients, the intercept and a linear model's
 variance. For counts that are fractions, the gamma function takes the place
 of the factorial. \code{nobs()} gives the number of rows with positive weight.
+For Cox's model the likelihood is the partial one, and \code{nobs()} counts the
+events, as it does for \code{coxph()}.
 }
 \description{
 These treat each model of the path, and its weights, as \code{\link[=lm]{lm()}} or \code{\link[=glm]{glm()}}

@@ -28,22 +28,26 @@ ppads(x, ...)
   refit = FALSE,
   threshold = 0,
   hbic.constant = 1,
-  family = c("gaussian", "binomial", "poisson"),
+  family = c("gaussian", "binomial", "poisson", "cox"),
   offset = NULL,
   delta = 0,
-  exclude = NULL
+  exclude = NULL,
+  alpha = 1,
+  ties = c("efron", "breslow"),
+  strata = NULL
 )
 
 \method{ppads}{formula}(
   formula,
   data = NULL,
   ...,
-  family = "gaussian",
+  family = c("gaussian", "binomial", "poisson", "cox"),
   weights = NULL,
   offset = NULL,
   subset = NULL,
   na.action = getOption("na.action", "na.omit"),
-  intercept = NULL
+  intercept = NULL,
+  strata = NULL
 )
 }
 \arguments{
@@ -285,17 +289,19 @@ raise \code{hbic.constant}, set a \code{threshold}, or cross-validate.
 Factors, interactions, transformations, dates and \code{offset()} terms are coded
 as in \code{\link[=lm]{lm()}}, and \code{- 1} removes the intercept. \code{y ~ .} works for any number
 of columns. For the binomial family, the response may be
-\code{cbind(successes, failures)}.
+\code{cbind(successes, failures)}. Cox's model takes \code{strata()} terms, whose
+variables \code{.} then leaves out. It refuses \code{cluster()}, \code{tt()}, \code{frailty()},
+\code{pspline()} and \code{ridge()}.
 
 \code{penalty.factor} and \code{blocks} refer to the coded columns, which name the rows
 of \code{coef()}. The columns that \code{.} stands for come first, in the order of
 \code{data}, wherever the \code{.} is written: \code{y ~ log(a) + .} ends with \code{log(a)}. All
 other terms follow in the order of \code{lm()}.
 
-\code{weights}, \code{offset}, \code{subset} and \code{foldid} are looked for among the columns
-of \code{data}, and then where you wrote them. \code{predict()} computes an offset from
-the new data if it is an \code{offset()} term or a function of columns, such as
-\code{offset = log(time)}. Any other offset needs \code{newoffset}.
+\code{weights}, \code{offset}, \code{subset}, \code{strata} and \code{foldid} are looked for among the
+columns of \code{data}, and then where you wrote them. \code{predict()} computes an
+offset from the new data if it is an \code{offset()} term or a function of
+columns, such as \code{offset = log(time)}. Any other offset needs \code{newoffset}.
 
 Text columns are taken as factors. Since a file that was misread gives text
 or factors too, these columns are checked:

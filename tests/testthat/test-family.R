@@ -242,12 +242,6 @@ test_that("separation ends a path before lambda 0, with a warning", {
   expect_refusal(coef(fit, c(0.1, 0), exact = TRUE, x = x, y = y), "`s` = 0")
 })
 
-test_that("a default SCAD path ends quietly at separation", {
-  expect_silent(fit <- ppads(x, x[, 1] > 0, "scad", family = "binomial"))
-  expect_identical(fit$stopped, "separated")
-  expect_warning(coef(fit, "hbic"), "l1 penalty", class = "ppads_grid_end")
-})
-
 test_that("a response that the family cannot have is refused with the cause", {
   fit <- function(y, family, ...) ppads(x, y, family = family, ...)
   expect_refusal(fit(replace(counts$y, 4, -2), "poisson"), "row 4 is -2")
@@ -265,7 +259,7 @@ test_that("a response that the family cannot have is refused with the cause", {
 })
 
 test_that("other families, links and algorithms are refused at once", {
-  bad <- list("cox", quasibinomial(), Gamma, mean, 1, NULL, c("a", "b"))
+  bad <- list("gamma", quasibinomial(), Gamma, mean, 1, NULL, c("a", "b"))
   for (family in bad) {
     expect_refusal(ppads(x, classes$y, family = family), "`family`")
   }

@@ -48,7 +48,10 @@ fn rust_solve_paths(x: List, response: List, row_weights: List, settings: List, 
         Ok((fits?, monitor.passes()))
     });
     output::status(fits, |(fits, passes)| {
-        list!(paths = List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method))), passes = passes)
+        list!(
+            paths = List::from_values(fits.iter().map(|fit| output::path(fit, &settings.recipe.method))),
+            passes = passes
+        )
     })
 }
 

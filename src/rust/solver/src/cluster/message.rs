@@ -15,7 +15,11 @@ pub enum Message {
     /// For each path the `Moments` of every column, and the number of stored entries.
     Open(Opening),
     /// For each of these paths and features, the products of its column of Z with the vectors.
-    Cross { paths: Range<usize>, features: Vec<usize>, vectors: Vec<Vec<f64>> },
+    Cross {
+        paths: Range<usize>,
+        features: Vec<usize>,
+        vectors: Vec<Vec<f64>>,
+    },
     /// The `Findings` of each of these paths, from one pass.
     Survey(Vec<usize>, Vec<Survey>),
     About(usize, Request),

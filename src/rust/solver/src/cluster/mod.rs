@@ -48,7 +48,10 @@ impl Source for Cluster<'_> {
         if matches!(order.settings.recipe.method.algorithm, Algorithm::Restarted | Algorithm::Baseline(_)) {
             return Err(Error::Unsupported);
         }
-        Ok(Remote::open(self, order)?.into_iter().map(|remote| Box::new(remote) as Box<dyn Standardised>).collect())
+        Ok(Remote::open(self, order)?
+            .into_iter()
+            .map(|remote| Box::new(remote) as Box<dyn Standardised>)
+            .collect())
     }
 
     fn survey(&self, paths: &[&dyn Standardised], surveys: Vec<Survey>) -> Result<Vec<Findings>> {

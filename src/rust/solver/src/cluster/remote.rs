@@ -5,12 +5,15 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::columns::{Cache, Gathered, OwnedColumn};
 use super::Cluster;
+use super::columns::{Cache, Gathered, OwnedColumn};
 use super::message::{Message, Opening, Request};
 use super::rounds::{Rounds, share, totals};
 use super::steps::RemoteSteps;
-use crate::design::{Compressed, Cost, Design, Factored, Findings, Limits, Moments, Observations, Scan, Summary, Survey, View, Within};
+use crate::design::{
+    Compressed, Cost, Design, Factored, Findings, Limits, Moments, Observations, Scan, Summary, Survey, View,
+    Within,
+};
 use crate::error::Result;
 use crate::models::duplicates::leave_out_duplicates;
 use crate::models::source::{Order, Source, Standardised};
@@ -40,17 +43,26 @@ impl<'a> Remote<'a> {
                 first,
                 rows: rows.to_vec(),
                 products: products.map(|products| products[own.clone()].to_vec()),
-                penalty_factors: settings.penalty_factors.as_ref().map(|factors| factors[own.clone()].to_vec()),
+                penalty_factors: settings
+                    .penalty_factors
+                    .as_ref()
+                    .map(|factors| factors[own.clone()].to_vec()),
                 standardise: settings.standardise,
                 blocks: settings.recipe.method.blocks.as_ref().map(|blocks| blocks[own].to_vec()),
             }))
         })?;
         // The cost on one machine, so that the solver takes the same steps, and breaks ties alike.
         let cost = Cost::of_columns(cluster.n_columns(), replies.iter().map(|reply| reply.1).sum());
-        let summarise = |at: usize| order.summarise(replies.iter().flat_map(|reply| reply.0[at].iter().copied()).collect());
+        let summarise = |at: usize| {
+            order.summarise(replies.iter().flat_map(|reply| reply.0[at].iter().copied()).collect())
+        };
         let mut summaries: Vec<Summary> = (0..rows.len()).map(summarise).collect();
         let duplicates = leave_out_duplicates(&mut summaries, order, |_, features, vectors| {
-            let message = |features| Message::Cross { paths: first..first + rows.len(), features, vectors: vectors.to_vec() };
+            let message = |features| Message::Cross {
+                paths: first..first + rows.len(),
+                features,
+                vectors: vectors.to_vec(),
+            };
             let replies: Vec<Vec<Vec<Vec<f64>>>> = cluster.send_about(features, message)?;
             let join = |at: usize| {
                 let products: Vec<&Vec<f64>> = replies.iter().flat_map(|reply| &reply[at]).collect();
@@ -64,7 +76,15 @@ impl<'a> Remote<'a> {
                 rounds.ask_about::<()>(&duplicates[at], Request::LeaveOut)?;
             }
             let norms = View::norms_of(&summary.moments, &summary.scales);
-            Ok(Self { rounds, rows: &rows[at], summary, norms, cost, cache: Mutex::default(), monitor: &monitors[at] })
+            Ok(Self {
+                rounds,
+                rows: &rows[at],
+                summary,
+                norms,
+                cost,
+                cache: Mutex::default(),
+                monitor: &monitors[at],
+            })
         };
         summaries.into_iter().enumerate().map(open).collect()
     }

@@ -20,15 +20,23 @@ pub struct Rounds<'a> {
 
 impl Cluster<'_> {
     /// Asks the workers for which there is a `message`, given their features.
-    pub(super) fn send<T: DeserializeOwned>(&self, message: impl Fn(Range<usize>) -> Option<Message>) -> Result<Vec<T>> {
+    pub(super) fn send<T: DeserializeOwned>(
+        &self,
+        message: impl Fn(Range<usize>) -> Option<Message>,
+    ) -> Result<Vec<T>> {
         let requests = self.features.iter().map(|own| message(own.clone()).map(|message| encode(&message)));
         Ok(self.link.exchange(requests.collect())?.into_iter().map(|reply| decode(&reply)).collect())
     }
 
     /// Asks the workers that hold some of `features`, which increase, about their own.
-    pub(super) fn send_about<T: DeserializeOwned>(&self, features: &[usize], message: impl Fn(Vec<usize>) -> Message) -> Result<Vec<T>> {
+    pub(super) fn send_about<T: DeserializeOwned>(
+        &self,
+        features: &[usize],
+        message: impl Fn(Vec<usize>) -> Message,
+    ) -> Result<Vec<T>> {
         self.send(|own| {
-            let held: Vec<usize> = features.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
+            let held: Vec<usize> =
+                features.iter().filter(|j| own.contains(j)).map(|j| j - own.start).collect();
             (!held.is_empty()).then(|| message(held))
         })
     }
@@ -37,7 +45,10 @@ impl Cluster<'_> {
     pub(super) fn survey_paths(&self, paths: &[usize], surveys: &[Survey]) -> Result<Vec<Findings>> {
         let replies: Vec<Vec<Findings>> = self.send(|own| {
             let mut surveys = surveys.to_vec();
-            surveys.iter_mut().flat_map(|survey| &mut survey.probes).for_each(|probe| probe.2 = share(&probe.2, &own));
+            surveys
+                .iter_mut()
+                .flat_map(|survey| &mut survey.probes)
+                .for_each(|probe| probe.2 = share(&probe.2, &own));
             Some(Message::Survey(paths.to_vec(), surveys))
         })?;
         let merge = |(at, survey): (usize, &Survey)| {
@@ -50,11 +61,18 @@ impl Cluster<'_> {
 
 impl Rounds<'_> {
     /// As [`Cluster::send`], about this path.
-    pub fn ask_some<T: DeserializeOwned>(&self, request: impl Fn(Range<usize>) -> Option<Request>) -> Result<Vec<T>> {
+    pub fn ask_some<T: DeserializeOwned>(
+        &self,
+        request: impl Fn(Range<usize>) -> Option<Request>,
+    ) -> Result<Vec<T>> {
         self.cluster.send(|own| request(own).map(|request| Message::About(self.path, request)))
     }
 
-    pub fn ask_about<T: DeserializeOwned>(&self, features: &[usize], request: impl Fn(Vec<usize>) -> Request) -> Result<Vec<T>> {
+    pub fn ask_about<T: DeserializeOwned>(
+        &self,
+        features: &[usize],
+        request: impl Fn(Vec<usize>) -> Request,
+    ) -> Result<Vec<T>> {
         self.cluster.send_about(features, |held| Message::About(self.path, request(held)))
     }
 

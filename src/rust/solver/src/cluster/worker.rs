@@ -6,7 +6,9 @@ use faer::Mat;
 
 use super::columns::OwnedColumn;
 use super::message::{Message, Opening, Request, decode, encode};
-use crate::design::{Factored, Observations, Storage, Summary, View, Within, cross_together, measure, survey_together};
+use crate::design::{
+    Factored, Observations, Storage, Summary, View, Within, cross_together, measure, survey_together,
+};
 use crate::error::Result;
 use crate::models::duplicates::leave_out;
 use crate::monitor::Monitor;
@@ -32,22 +34,27 @@ impl Worker {
         let view = |path: usize| self.paths[&path].view(storage, monitor);
         match decode(request) {
             Message::Open(Opening { first, rows, products, penalty_factors, standardise, blocks }) => {
-                let moments = measure(storage, &rows.iter().collect::<Vec<_>>(), products.as_deref(), monitor)?;
+                let moments =
+                    measure(storage, &rows.iter().collect::<Vec<_>>(), products.as_deref(), monitor)?;
                 let reply = encode(&(&moments, storage.n_stored()));
                 for ((path, rows), moments) in (first..).zip(rows).zip(moments) {
                     let summary = Summary::new(moments, penalty_factors.as_deref(), standardise);
-                    self.paths.insert(path, Share { rows, summary, blocks: blocks.clone(), features: Vec::new() });
+                    self.paths
+                        .insert(path, Share { rows, summary, blocks: blocks.clone(), features: Vec::new() });
                 }
                 Ok(reply)
             }
             Message::Cross { paths, features, vectors } => {
                 let views: Vec<View<'_>> = paths.map(view).collect();
-                let by_row = |products: &Mat<f64>| products.row_iter().map(|row| row.iter().copied().collect()).collect();
+                let by_row = |products: &Mat<f64>| {
+                    products.row_iter().map(|row| row.iter().copied().collect()).collect()
+                };
                 let products = cross_together(&views.iter().collect::<Vec<_>>(), &features, &vectors)?;
                 Ok(encode(&products.iter().map(by_row).collect::<Vec<Vec<Vec<f64>>>>()))
             }
             Message::Survey(paths, surveys) => {
-                let (views, limits): (Vec<_>, Vec<_>) = paths.iter().map(|&path| (view(path), self.paths[&path].summary.limits())).unzip();
+                let (views, limits): (Vec<_>, Vec<_>) =
+                    paths.iter().map(|&path| (view(path), self.paths[&path].summary.limits())).unzip();
                 Ok(encode(&survey_together(&views.iter().collect::<Vec<_>>(), &limits, surveys)?))
             }
             Message::About(path, Request::Close) => {
@@ -57,7 +64,9 @@ impl Worker {
             Message::About(_, Request::Columns(features)) => {
                 Ok(encode(&features.iter().map(|&j| OwnedColumn::copy(storage, j)).collect::<Vec<_>>()))
             }
-            Message::About(path, other) => self.paths.get_mut(&path).expect("the path is open").answer(storage, other, monitor),
+            Message::About(path, other) => {
+                self.paths.get_mut(&path).expect("the path is open").answer(storage, other, monitor)
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! A few columns of a view, made ready for the kernels.
 
-use super::operands::{Operands, few_dots};
+use super::operands::Operands;
 use super::{Column, View};
-use crate::numeric::kernels::{self, GROUP};
+use crate::numeric::kernels::{self, GROUP, few_dots};
 
 /// A combination of columns of Z, before its centring and row weights are applied.
 #[derive(Clone)]

@@ -7,8 +7,7 @@ use super::{Design, Factored, Moments, Observations, Subset, View};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::sum;
-use crate::numeric::linalg::{invert_independent, solve_dependent};
-use crate::tolerance::DEPENDENT_PIVOT;
+use crate::numeric::linalg::solve_dependent;
 
 /// A positive semidefinite n by n matrix H that takes the place of the row weights, so that A = S'HS.
 pub trait Metric: Send + Sync {
@@ -113,26 +112,21 @@ impl dyn Factored + '_ {
         })
     }
 
-    /// Those of `features` that do not depend on the ones before them.
-    pub fn independent(&self, features: &[usize]) -> Result<Vec<usize>> {
-        let gram = self.unit_gram(features, features)?;
-        let kept = invert_independent(gram.as_ref(), DEPENDENT_PIVOT, self.monitor())?.columns;
-        Ok(kept.into_iter().map(|at| features[at]).collect())
-    }
-
-    /// A point x on `features`, which increase, with `A[features, features] x = values`.
+    /// A point x with `A[features, features] x = values`. It lists those of `features` that do not depend on
+    /// the ones before them, by pivots of at least `tolerance`.
     pub fn solve_under(
         &self,
         metric: &(impl Metric + ?Sized),
         features: &[usize],
         values: &[f64],
+        tolerance: f64,
     ) -> Result<SparseVector> {
         let members: Vec<_> = features.iter().copied().zip(self.spreads(metric, features)?).collect();
         let scaled: Vec<f64> =
             members.iter().zip(values).map(|(member, value)| value / member.1.unit).collect();
         let gram = self.unit_gram_under(metric, &members, &members)?;
-        let solution = solve_dependent(gram.as_ref(), &scaled, self.monitor())?;
-        Ok(members.iter().zip(solution).map(|((j, spread), value)| (*j, value / spread.unit)).collect())
+        let solution = solve_dependent(gram.as_ref(), &scaled, tolerance, self.monitor())?;
+        Ok(solution.into_iter().map(|(at, value)| (features[at], value / members[at].1.unit)).collect())
     }
 
     /// `A[rows, columns]` with each feature divided by its unit. Each comes with its [`Self::spreads`].

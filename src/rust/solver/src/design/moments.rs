@@ -111,7 +111,11 @@ impl Moments {
     }
 
     /// The same for each of several weightings of the rows, in one pass.
-    pub fn of_each(storage: &dyn Storage, rows: &[&Observations], monitor: &Monitor) -> Result<Vec<Vec<Self>>> {
+    pub fn of_each(
+        storage: &dyn Storage,
+        rows: &[&Observations],
+        monitor: &Monitor,
+    ) -> Result<Vec<Vec<Self>>> {
         let origin_rows: Vec<usize> = rows.iter().map(|rows| rows.heaviest()).collect();
         let (p, width) = (storage.n_columns(), super::view::tile_width(storage));
         let mut moments = vec![vec![Self::default(); p]; rows.len()];
@@ -134,7 +138,13 @@ impl Moments {
     }
 
     /// `buffer` is empty, or holds the column from an earlier call.
-    fn of_column(storage: &dyn Storage, column: usize, rows: &Observations, origin_row: usize, buffer: &mut Vec<f64>) -> Result<Self> {
+    fn of_column(
+        storage: &dyn Storage,
+        column: usize,
+        rows: &Observations,
+        origin_row: usize,
+        buffer: &mut Vec<f64>,
+    ) -> Result<Self> {
         let stored = storage.borrow(column);
         let in_place = match stored {
             Some(Column::Dense(values)) => Some(rows.summarise(values, origin_row)),

@@ -1,18 +1,17 @@
 //! Vectors of length n, prepared for products with the columns of Z.
 
-use std::ops::Deref;
 use std::sync::OnceLock;
 
 use faer::prelude::*;
 
 use super::{Column, View};
-use crate::numeric::kernels::{self, GROUP, dots_by_row, dots_fetching};
+use crate::numeric::kernels::{self, GROUP, dots_by_row, few_dots};
 use crate::numeric::linalg::contiguous;
 
 /// Longer columns stream well by themselves, and would push one another out of the cache.
 const FETCHED_ROWS: usize = 4096;
 /// From this many vectors on, their products are quicker row by row.
-const MANY: usize = 7;
+pub const MANY: usize = 7;
 /// The vectors of a full panel, whose sums with a group fill the AVX2 registers.
 pub const PANEL: usize = 12;
 
@@ -39,6 +38,22 @@ impl<'a> InPlace<'a> {
         let [centres, scales] =
             [&view.centres, &view.inverse_scales].map(|all| padded().map(|&j| all[j]).collect());
         Some(Self { values, centres, scales })
+    }
+
+    /// The same from centred copies in `buffer`.
+    pub fn copied(view: &View<'_>, features: &[usize], buffer: &'a mut Vec<f64>) -> Self {
+        let (n, len) = (view.n_rows(), features.len().next_multiple_of(GROUP) + GROUP);
+        buffer.resize(n * features.len(), 0.0);
+        buffer
+            .chunks_mut(n)
+            .zip(features)
+            .for_each(|(column, &j)| view.storage.read(j, view.centres[j], column));
+        let (buffer, padded) = (&*buffer, || (0..len).map(|at| at.min(features.len() - 1)));
+        Self {
+            values: padded().map(|at| &buffer[at * n..][..n]).collect(),
+            centres: vec![0.0; len],
+            scales: padded().map(|at| view.inverse_scales[features[at]]).collect(),
+        }
     }
 }
 
@@ -148,21 +163,5 @@ impl Operands {
             few_dots(columns, first, [], output);
             few_dots(columns, second, [], &mut output[first.len()..]);
         }
-    }
-}
-
-/// The products with up to three vectors.
-#[inline(always)]
-pub fn few_dots<const N: usize>(
-    columns: [&[f64]; GROUP],
-    vectors: &[impl Deref<Target = [f64]>],
-    next: [&[f64]; N],
-    output: &mut [[f64; GROUP]],
-) {
-    match vectors {
-        [] => {}
-        [a] => output[..1].copy_from_slice(&dots_fetching(columns, [a], next)),
-        [a, b] => output[..2].copy_from_slice(&dots_fetching(columns, [a, b], next)),
-        [a, b, c, ..] => output[..3].copy_from_slice(&dots_fetching(columns, [a, b, c], next)),
     }
 }

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use faer::prelude::*;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::operands::few_dots;
 use super::{Column, Storage};
-use crate::numeric::kernels::{GROUP, vectorised};
+use crate::numeric::kernels::{GROUP, few_dots, vectorised};
 
 /// The calls in a byte. The first is in its lowest bits.
 const PER_BYTE: usize = 4;

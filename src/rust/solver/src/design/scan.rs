@@ -105,18 +105,25 @@ impl Scan<'_> {
         monitor: &Monitor,
         multiply: impl Fn(Range<usize>, MatMut<'_, f64>) -> Result<()> + Sync,
     ) -> Result<Vec<Findings>> {
-        let (p, count) = (scans[0].limits.target.len(), scans.iter().map(|scan| scan.probes.len()).sum::<usize>());
+        let (p, count) =
+            (scans[0].limits.target.len(), scans.iter().map(|scan| scan.probes.len()).sum::<usize>());
         // Tile by tile, the tightness on each side of each scan.
         let per_tile = 2 * scans.len() * tile_width;
         let mut tightness = vec![0.0; p.div_ceil(tile_width) * per_tile];
-        let measure_tile = |(mut worst, mut values): (Vec<f64>, Vec<f64>), (at, tightness): (usize, &mut [f64])| {
+        let measure_tile = |(mut worst, mut values): (Vec<f64>, Vec<f64>),
+                            (at, tightness): (usize, &mut [f64])| {
             monitor.check()?;
             let (tile, mut first) = (at * tile_width..p.min((at + 1) * tile_width), 0);
             let products = &mut values[..tile.len() * count];
             multiply(tile.clone(), MatMut::from_column_major_slice_mut(products, tile.len(), count))?;
             for (scan, sides) in scans.iter().zip(tightness.chunks_mut(2 * tile_width)) {
                 let products = &mut products[first * tile.len()..];
-                scan.measure(tile.clone(), products, sides.split_at_mut(tile_width).into(), &mut worst[first..]);
+                scan.measure(
+                    tile.clone(),
+                    products,
+                    sides.split_at_mut(tile_width).into(),
+                    &mut worst[first..],
+                );
                 first += scan.probes.len();
             }
             Ok((worst, values))
@@ -125,12 +132,18 @@ impl Scan<'_> {
         let worst = tiles
             .try_fold(|| (vec![0.0; count], vec![0.0; tile_width * count]), measure_tile)
             .map(|outcome| outcome.map(|(worst, _)| worst))
-            .try_reduce(|| vec![0.0; count], |a, b| Ok(a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect()))?;
+            .try_reduce(
+                || vec![0.0; count],
+                |a, b| Ok(a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect()),
+            )?;
         let rank = |list: usize| {
             let tiles = tightness.chunks(per_tile).map(|tile| &tile[list * tile_width..][..tile_width]);
             tightest(tiles, scans[list / 2].wanted)
         };
-        let (mut ranked, mut worst) = ((0..2 * scans.len()).into_par_iter().map(rank).collect::<Vec<_>>().into_iter(), worst.into_iter());
+        let (mut ranked, mut worst) = (
+            (0..2 * scans.len()).into_par_iter().map(rank).collect::<Vec<_>>().into_iter(),
+            worst.into_iter(),
+        );
         let findings = |scan: &Self| Findings {
             worst: worst.by_ref().take(scan.probes.len()).collect(),
             tightest: [(); 2].map(|()| ranked.next().expect("each side has a list")),

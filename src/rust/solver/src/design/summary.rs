@@ -6,10 +6,18 @@ use crate::monitor::Monitor;
 
 /// The first pass over X, for each of several weightings of the `rows`. `products` stands in for X'y / n
 /// where y is not known.
-pub fn measure(storage: &dyn Storage, rows: &[&Observations], products: Option<&[f64]>, monitor: &Monitor) -> Result<Vec<Vec<Moments>>> {
+pub fn measure(
+    storage: &dyn Storage,
+    rows: &[&Observations],
+    products: Option<&[f64]>,
+    monitor: &Monitor,
+) -> Result<Vec<Vec<Moments>>> {
     monitor.count_passes(1.0);
     let mut moments = Moments::of_each(storage, rows, monitor)?;
-    moments[0].iter_mut().zip(products.unwrap_or(&[])).for_each(|(column, &product)| column.product = product);
+    moments[0]
+        .iter_mut()
+        .zip(products.unwrap_or(&[]))
+        .for_each(|(column, &product)| column.product = product);
     Ok(moments)
 }
 

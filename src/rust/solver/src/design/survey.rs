@@ -27,7 +27,8 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(scan: &Scan<'_>, images: Vec<Vec<f64>>, mixing: Mixing) -> Self {
-        let probes = scan.probes.iter().map(|probe| (probe.side, probe.radius, probe.overrides.clone())).collect();
+        let probes =
+            scan.probes.iter().map(|probe| (probe.side, probe.radius, probe.overrides.clone())).collect();
         Self { images, mixing, probes, wanted: scan.wanted, least_lambda: scan.least_lambda }
     }
 }
@@ -96,7 +97,8 @@ impl<'v> Pooled<'v> {
             let mut unlike = Vec::new();
             for (row, &j) in features.iter().enumerate() {
                 let scale = view.inverse_scales[j];
-                let conversion = (scale / first.inverse_scales[j], (first.centres[j] - view.centres[j]) * scale);
+                let conversion =
+                    (scale / first.inverse_scales[j], (first.centres[j] - view.centres[j]) * scale);
                 (factors[row], shifts[row]) = if scale == 0.0 { (0.0, 0.0) } else { conversion };
                 if scale != 0.0 && !view.can_follow(first, j) {
                     unlike.push(row);
@@ -104,12 +106,18 @@ impl<'v> Pooled<'v> {
             }
             for v in self.range(at) {
                 let entries = products.col_as_slice_mut(v).iter_mut().zip(&factors).zip(&shifts);
-                entries.for_each(|((product, factor), shift)| *product = *product * factor + shift * self.operands.sums[v]);
+                entries.for_each(|((product, factor), shift)| {
+                    *product = *product * factor + shift * self.operands.sums[v]
+                });
             }
             if !unlike.is_empty() && !self.range(at).is_empty() {
                 let own = Operands::unweighted(self.operands.weighted[self.range(at)].to_vec());
                 let mut again = Mat::zeros(unlike.len(), own.len());
-                view.cross_into(&unlike.iter().map(|&row| features[row]).collect::<Vec<_>>(), &own, again.as_mut())?;
+                view.cross_into(
+                    &unlike.iter().map(|&row| features[row]).collect::<Vec<_>>(),
+                    &own,
+                    again.as_mut(),
+                )?;
                 for (&row, again) in unlike.iter().zip(again.row_iter()) {
                     products.get_mut(row, self.range(at)).copy_from(again);
                 }
@@ -120,7 +128,11 @@ impl<'v> Pooled<'v> {
 }
 
 /// For each of some `views` of one storage, `Z[, features]' * vectors`, from one pass over those columns.
-pub fn cross_together(views: &[&View<'_>], features: &[usize], vectors: &[Vec<f64>]) -> Result<Vec<Mat<f64>>> {
+pub fn cross_together(
+    views: &[&View<'_>],
+    features: &[usize],
+    vectors: &[Vec<f64>],
+) -> Result<Vec<Mat<f64>>> {
     let pooled = Pooled::new(views, vec![vectors.to_vec(); views.len()]);
     views[0].monitor().count_passes(features.len() as f64 / views[0].n_features() as f64);
     let products = pooled.cross(features)?;
@@ -128,13 +140,29 @@ pub fn cross_together(views: &[&View<'_>], features: &[usize], vectors: &[Vec<f6
 }
 
 /// Answers a survey of each of some `views` of one storage, in one pass.
-pub fn survey_together(views: &[&View<'_>], limits: &[Limits<'_>], mut surveys: Vec<Survey>) -> Result<Vec<Findings>> {
-    let pooled = Pooled::new(views, surveys.iter_mut().map(|survey| std::mem::take(&mut survey.images)).collect());
+pub fn survey_together(
+    views: &[&View<'_>],
+    limits: &[Limits<'_>],
+    mut surveys: Vec<Survey>,
+) -> Result<Vec<Findings>> {
+    let pooled =
+        Pooled::new(views, surveys.iter_mut().map(|survey| std::mem::take(&mut survey.images)).collect());
     // The images stand for the points.
     let point = &SparseVector::default();
-    let probe = |(side, radius, overrides): &(Side, f64, SparseVector)| Probe { side: *side, point, radius: *radius, overrides: overrides.clone() };
-    let probes: Vec<Vec<Probe<'_>>> = surveys.iter().map(|survey| survey.probes.iter().map(probe).collect()).collect();
-    let scan = |at: usize| Scan { limits: limits[at], probes: &probes[at], wanted: surveys[at].wanted, least_lambda: surveys[at].least_lambda };
+    let probe = |(side, radius, overrides): &(Side, f64, SparseVector)| Probe {
+        side: *side,
+        point,
+        radius: *radius,
+        overrides: overrides.clone(),
+    };
+    let probes: Vec<Vec<Probe<'_>>> =
+        surveys.iter().map(|survey| survey.probes.iter().map(probe).collect()).collect();
+    let scan = |at: usize| Scan {
+        limits: limits[at],
+        probes: &probes[at],
+        wanted: surveys[at].wanted,
+        least_lambda: surveys[at].least_lambda,
+    };
     let (scans, monitor): (Vec<_>, _) = ((0..views.len()).map(scan).collect(), views[0].monitor());
     monitor.count_passes(f64::from(pooled.operands.len() > 0));
     Scan::run_together(&scans, tile_width(views[0].storage), monitor, |tile, mut output| {

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 
 use super::compress::Compressed;
 use super::group::{Accumulator, Group};
-use super::operands::{InPlace, Operands, PANEL};
+use super::operands::{InPlace, MANY, Operands, PANEL};
 use super::storage::has_own_cross;
 use super::stored_gram::{Company, Tally, is_small};
-use super::{Cost, Design, Factored, Findings, Given, Moments, Observations, Scan, Storage, Subset, Survey};
+use super::{
+    Column, Cost, Design, Factored, Findings, Given, Moments, Observations, Scan, Storage, Subset, Survey,
+};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
@@ -24,6 +26,9 @@ const NEAR_ORIGIN: f64 = 16.0;
 const SERIAL_IMAGE: f64 = 1.5e5;
 /// Nor is one split that has fewer entries than this many for each row.
 const LEAST_HALF: f64 = 32.0;
+
+/// Copies of about so many entries stay in the first cache.
+const COPIED_ENTRIES: usize = 2048;
 
 /// The columns of one parallel task: enough to pay for the task, few enough to stay in cache.
 pub(super) fn tile_width(storage: &dyn Storage) -> usize {
@@ -113,8 +118,10 @@ impl<'a> View<'a> {
     /// Whether a product with column `j` of `other`, a view of the same storage, loses little more than a
     /// digit when it is shifted and scaled into one with this view's.
     pub(super) fn can_follow(&self, other: &Self, j: usize) -> bool {
-        let distance = (self.centres[j] - other.centres[j]).abs() + if other.is_near_origin(j) { other.centres[j].abs() } else { 0.0 };
-        other.inverse_scales[j] > 0.0 && distance * self.inverse_scales[j] <= 4.0 * NEAR_ORIGIN * self.norms[j]
+        let distance = (self.centres[j] - other.centres[j]).abs()
+            + if other.is_near_origin(j) { other.centres[j].abs() } else { 0.0 };
+        other.inverse_scales[j] > 0.0
+            && distance * self.inverse_scales[j] <= 4.0 * NEAR_ORIGIN * self.norms[j]
     }
 
     /// Column `j` of Z, times `factor`.
@@ -193,7 +200,17 @@ impl<'a> View<'a> {
             operands.cross(&columns, output);
             return Ok(());
         }
-        let (mut buffer, mut products) = (Vec::new(), vec![[0.0; GROUP]; operands.len()]);
+        let (mut buffer, is_sparse) =
+            (Vec::new(), |&j: &usize| matches!(self.storage.borrow(j), Some(Column::Sparse { .. })));
+        if operands.len() >= MANY && !features.iter().any(is_sparse) {
+            let width = (COPIED_ENTRIES / self.n_rows()).max(1).next_multiple_of(GROUP);
+            for (at, features) in features.chunks(width).enumerate() {
+                let output = output.rb_mut().subrows_mut(at * width, features.len());
+                operands.cross(&InPlace::copied(self, features, &mut buffer), output);
+            }
+            return Ok(());
+        }
+        let mut products = vec![[0.0; GROUP]; operands.len()];
         for (at, features) in features.chunks(GROUP).enumerate() {
             Group::load(self, features, &mut buffer).cross(operands, &mut products);
             for (v, products) in products.iter().enumerate() {

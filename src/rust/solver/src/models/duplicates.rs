@@ -24,7 +24,8 @@ pub(crate) fn leave_out_duplicates(
 ) -> Result<Vec<Vec<usize>>> {
     // The paper's algorithms are followed iterate for iterate, and treat all copies alike.
     let is_searched = order.settings.recipe.method.algorithm.is_certified();
-    let find = |(summary, rows)| if is_searched { suspects(summary, rows, order.products) } else { Vec::new() };
+    let find =
+        |(summary, rows)| if is_searched { suspects(summary, rows, order.products) } else { Vec::new() };
     let suspects: Vec<Vec<usize>> = summaries.par_iter().zip(order.rows).map(find).collect();
     let mut all = suspects.concat();
     all.sort_unstable();
@@ -32,13 +33,19 @@ pub(crate) fn leave_out_duplicates(
     if all.is_empty() {
         return Ok(suspects);
     }
-    order.monitors[0].allow_doubles("the search for duplicate columns", (10 * summaries.len() * all.len()) as f64)?;
+    order.monitors[0]
+        .allow_doubles("the search for duplicate columns", (10 * summaries.len() * all.len()) as f64)?;
     let n = order.rows[0].weights.len();
-    let vectors: Vec<Vec<f64>> = (0..FINGERPRINTS).map(|v| (v * n..(v + 1) * n).map(noise).collect()).collect();
+    let vectors: Vec<Vec<f64>> =
+        (0..FINGERPRINTS).map(|v| (v * n..(v + 1) * n).map(noise).collect()).collect();
     let products = cross(summaries, &all, &vectors)?;
     let search = |((summary, suspects), products): ((&mut Summary, &Vec<usize>), Mat<f64>)| {
         let places: Vec<usize> = suspects.iter().map(|j| all.partition_point(|other| other < j)).collect();
-        let duplicates = among(summary, suspects, &Mat::from_fn(places.len(), FINGERPRINTS, |at, v| products[(places[at], v)]));
+        let duplicates = among(
+            summary,
+            suspects,
+            &Mat::from_fn(places.len(), FINGERPRINTS, |at, v| products[(places[at], v)]),
+        );
         leave_out(summary, &duplicates);
         duplicates
     };

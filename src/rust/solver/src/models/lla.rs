@@ -37,7 +37,8 @@ impl<'a> Lla<'a> {
     ) -> Result<Vec<Solution>> {
         let mut solved = Vec::new();
         while solved.len() < l1.len() {
-            solved.extend(self.up_to_separation(solver, &lambdas[solved.len()..], &l1[solved.len()..]).await?);
+            solved
+                .extend(self.up_to_separation(solver, &lambdas[solved.len()..], &l1[solved.len()..]).await?);
             match lambdas[..l1.len()].get(solved.len()) {
                 Some(&next) if self.is_floored(next) => return Err(Error::Separated),
                 Some(&next) => self.floored_from = Some(next),

@@ -6,7 +6,10 @@ use rayon::prelude::*;
 
 use super::duplicates::leave_out_duplicates;
 use super::source::{Order, Source, Standardised};
-use crate::design::{Company, Design, Findings, SharedGram, Storage, Summary, Survey, View, cross_together, measure, survey_together};
+use crate::design::{
+    Company, Design, Findings, SharedGram, Storage, Summary, Survey, View, cross_together, measure,
+    survey_together,
+};
 use crate::error::Result;
 use crate::solvers::ppa::Placement;
 
@@ -43,8 +46,11 @@ impl Source for Local<'_> {
         let (storage, Order { first, rows, monitors, products, .. }) = (self.storage, order);
         order.allow_features(storage.n_columns())?;
         let moments = measure(storage, &rows.iter().collect::<Vec<_>>(), products, &monitors[0])?;
-        let mut summaries: Vec<Summary> = moments.into_par_iter().map(|moments| order.summarise(moments)).collect();
-        let view = |(at, summary): (usize, &Summary)| View::streaming(storage, &rows[at], &summary.moments, &summary.scales, &monitors[at]);
+        let mut summaries: Vec<Summary> =
+            moments.into_par_iter().map(|moments| order.summarise(moments)).collect();
+        let view = |(at, summary): (usize, &Summary)| {
+            View::streaming(storage, &rows[at], &summary.moments, &summary.scales, &monitors[at])
+        };
         leave_out_duplicates(&mut summaries, order, |summaries, features, vectors| {
             let views: Vec<View<'_>> = summaries.iter().enumerate().map(view).collect();
             cross_together(&views.iter().collect::<Vec<_>>(), features, vectors)
@@ -54,14 +60,22 @@ impl Source for Local<'_> {
             self.whole.get_or_init(|| SharedGram::new(&rows[0], &summaries[0].moments));
         }
         let open = |(at, summary): (usize, Summary)| -> Box<dyn Standardised + 'a> {
-            Box::new(LocalColumns { path: first + at, view: view((at, &summary)).for_one_path(company), summary })
+            Box::new(LocalColumns {
+                path: first + at,
+                view: view((at, &summary)).for_one_path(company),
+                summary,
+            })
         };
         Ok(summaries.into_iter().enumerate().map(open).collect())
     }
 
     fn survey(&self, paths: &[&dyn Standardised], surveys: Vec<Survey>) -> Result<Vec<Findings>> {
         let views = paths.iter().map(|path| path.design().view()).collect::<Result<Vec<_>>>()?;
-        survey_together(&views, &paths.iter().map(|path| path.summary().limits()).collect::<Vec<_>>(), surveys)
+        survey_together(
+            &views,
+            &paths.iter().map(|path| path.summary().limits()).collect::<Vec<_>>(),
+            surveys,
+        )
     }
 }
 

@@ -20,14 +20,20 @@ pub(super) struct Convoy<'a> {
 }
 
 /// Calls `work` on the `chosen` items.
-fn each_mut<T: Send>(items: &mut [T], chosen: &[bool], work: impl Fn(&mut T) -> Result<()> + Sync) -> Result<()> {
-    let shared: Vec<_> = items.iter_mut().zip(chosen).filter(|entry| *entry.1).map(|entry| Mutex::new(entry.0)).collect();
+fn each_mut<T: Send>(
+    items: &mut [T],
+    chosen: &[bool],
+    work: impl Fn(&mut T) -> Result<()> + Sync,
+) -> Result<()> {
+    let shared: Vec<_> =
+        items.iter_mut().zip(chosen).filter(|entry| *entry.1).map(|entry| Mutex::new(entry.0)).collect();
     each_in_parallel(&shared, |item| work(&mut item.lock().expect("one thread takes it"))).map(drop)
 }
 
 impl Convoy<'_> {
     fn pass(&self) -> Result<()> {
-        let waiting = self.mailboxes.iter().enumerate().filter_map(|(at, mailbox)| Some((at, mailbox.take_survey()?)));
+        let waiting =
+            self.mailboxes.iter().enumerate().filter_map(|(at, mailbox)| Some((at, mailbox.take_survey()?)));
         let (places, surveys): (Vec<usize>, Vec<_>) = waiting.unzip();
         let columns: Vec<&dyn Standardised> = places.iter().map(|&at| self.columns[at].as_ref()).collect();
         let found = self.source.survey(&columns, surveys)?;
@@ -53,13 +59,21 @@ impl Convoy<'_> {
 
     /// Walks until a path ends, or until `should_stop`, which sees the marks of all the paths at each lambda
     /// in turn. Then all end there.
-    pub fn walk(&self, walkers: &mut [Walker<'_>], mut should_stop: impl FnMut(&[Mark]) -> bool) -> Result<()> {
+    pub fn walk(
+        &self,
+        walkers: &mut [Walker<'_>],
+        mut should_stop: impl FnMut(&[Mark]) -> bool,
+    ) -> Result<()> {
         let (mut lanes, mut count): (Vec<_>, _) = (walkers.iter_mut().map(Lane::new).collect(), 0);
         let ending = loop {
-            if let Some(ending) = lanes.iter().find_map(|lane| lane.ending.filter(|_| lane.marks.len() == count)) {
+            if let Some(ending) =
+                lanes.iter().find_map(|lane| lane.ending.filter(|_| lane.marks.len() == count))
+            {
                 break ending;
             }
-            if let Some(marks) = lanes.iter().map(|lane| lane.marks.get(count).copied()).collect::<Option<Vec<_>>>() {
+            if let Some(marks) =
+                lanes.iter().map(|lane| lane.marks.get(count).copied()).collect::<Option<Vec<_>>>()
+            {
                 count += 1;
                 if should_stop(&marks) {
                     break Ending::PastMinimum;
@@ -109,7 +123,9 @@ impl<'w, 'a> Lane<'w, 'a> {
             if let Some(walker) = self.walker.take() {
                 self.step = Some(Box::pin(async move { walker.step().await.map(|()| walker) }));
             }
-            let Some(walker) = self.step.as_mut().and_then(|step| resume(step.as_mut())).transpose()? else { break };
+            let Some(walker) = self.step.as_mut().and_then(|step| resume(step.as_mut())).transpose()? else {
+                break;
+            };
             self.stride = (walker.models.len() - self.marks.len()).max(1);
             self.marks.extend((self.marks.len()..walker.models.len()).map(|at| walker.mark(at)));
             (self.ending, self.step, self.walker) = (walker.ending, None, Some(walker));

@@ -20,8 +20,10 @@ const MODEST_RISE: f64 = 20.0;
 /// this share while lambda fell to `STRETCH` of itself,
 const LEAST_GROWTH: f64 = 0.15;
 const STRETCH: f64 = 0.5;
-/// and their error has long stopped falling once lambda is this share of the best one.
+/// and their error has long stopped falling once lambda is this share of the best one,
 const LONG_PATIENCE: f64 = 0.25;
+/// with at least this rise.
+const SLIGHT_RISE: f64 = 5.0;
 /// The steps over which the growth of the models is measured, for a forecast of their cost.
 const RECENT_STEPS: usize = 5;
 /// Pivoting up to k nonzeros takes about this many times k^3 multiply-adds.
@@ -41,14 +43,17 @@ pub(super) struct Mark {
 pub(super) struct Outlook<'a> {
     family: &'a dyn Family,
     n_rows: f64,
+    /// Whether a path may end because it has settled. That is for held-out errors on wide data: a model's own
+    /// fit says too little near saturation, and a tall path that has settled costs nothing more.
+    may_settle: bool,
     marks: Vec<Mark>,
     /// Where each error was least.
     best: [usize; 2],
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(family: &'a dyn Family, n_rows: usize) -> Self {
-        Self { family, n_rows: n_rows as f64, marks: Vec::new(), best: [0; 2] }
+    pub fn new(family: &'a dyn Family, n_rows: usize, may_settle: bool) -> Self {
+        Self { family, n_rows: n_rows as f64, may_settle, marks: Vec::new(), best: [0; 2] }
     }
 
     pub fn record(&mut self, mark: Mark) {
@@ -67,14 +72,16 @@ impl<'a> Outlook<'a> {
         let fall = last.lambda / best.lambda.min(own.lambda);
         (fall <= PATIENCE && last.size >= best.size + MORE_FEATURES && rise > CLEAR_RISE)
             || (last.size >= best.size.max(own.size) + MANY_MORE_FEATURES && rise > MODEST_RISE)
-            || (fall <= LONG_PATIENCE && self.has_settled())
+            || (self.may_settle && fall <= LONG_PATIENCE && rise > SLIGHT_RISE && self.has_settled())
     }
 
     /// Once no features join, a path is about straight, so all that is left to come is about as much as came
     /// while lambda last halved. Twice that must not bring either error back to its least.
     fn has_settled(&self) -> bool {
         let last = self.marks[self.marks.len() - 1];
-        let Some(from) = self.marks.iter().rposition(|mark| STRETCH * mark.lambda >= last.lambda) else { return false };
+        let Some(from) = self.marks.iter().rposition(|mark| STRETCH * mark.lambda >= last.lambda) else {
+            return false;
+        };
         let stretch = &self.marks[from..];
         let stays_above = |kind: usize| {
             let highest = stretch.iter().map(|mark| mark.errors[kind]).fold(f64::MIN, f64::max);

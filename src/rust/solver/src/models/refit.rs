@@ -56,9 +56,11 @@ pub fn refit_models(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Vec<Estimate>> {
-    let (rows, monitors) = (&[data.observations(storage.n_rows(), row_weights, settings.intercept)], &[monitor.branch()]);
+    let (rows, monitors) =
+        (&[data.observations(storage.n_rows(), row_weights, settings.intercept)], &[monitor.branch()]);
     let source = Local::new(storage, 1);
-    let (columns, [rows]) = (source.open(Order { first: 0, rows, monitors, products: None, settings })?.remove(0), rows);
+    let (columns, [rows]) =
+        (source.open(Order { first: 0, rows, monitors, products: None, settings })?.remove(0), rows);
     let summary = columns.summary();
     let problem = &Problem::new(columns.design(), &summary.target, &summary.weights, &summary.weights)?;
     let training = Training { columns: columns.as_ref(), rows, problem, data, settings };

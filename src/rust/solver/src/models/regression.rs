@@ -52,7 +52,9 @@ impl Regression<'_> {
             grid: self.settings.grid.clone(),
             ..*self.settings
         };
-        occupied.widen(Regression { settings, ..*self }.fit(&Local::new(&occupied.storage(), self.row_weights.len())))
+        occupied.widen(
+            Regression { settings, ..*self }.fit(&Local::new(&occupied.storage(), self.row_weights.len())),
+        )
     }
 
     /// Fits all the paths, at the same lambdas. If the full path has no model, it may come back alone.
@@ -109,7 +111,13 @@ impl Regression<'_> {
             monitors[at].allow_doubles("the rows' weights and responses", 4.0 * source.n_rows() as f64)?;
             Ok(data.observations(source.n_rows(), self.row_weights[paths.start + at], settings.intercept))
         })?;
-        let columns = &source.open(Order { first: paths.start, rows, monitors, products: data.products(), settings })?;
+        let columns = &source.open(Order {
+            first: paths.start,
+            rows,
+            monitors,
+            products: data.products(),
+            settings,
+        })?;
         let mailboxes: &[Mailbox] = &places.iter().map(|_| Mailbox::default()).collect::<Vec<_>>();
         let convoy = Convoy { source, columns, mailboxes };
         let problem = |&at: &usize| -> Task<'_, _> {
@@ -119,7 +127,13 @@ impl Regression<'_> {
         let problems = convoy.complete(places.iter().map(problem).collect())?;
         let all = &Observations::weights_from(source.n_rows(), self.row_weights[0]);
         let start = |&at: &usize| -> Task<'_, _> {
-            let training = Training { columns: columns[at].as_ref(), rows: &rows[at], problem: &problems[at], data, settings };
+            let training = Training {
+                columns: columns[at].as_ref(),
+                rows: &rows[at],
+                problem: &problems[at],
+                data,
+                settings,
+            };
             Box::pin(self.start(training, all))
         };
         let mut walkers = convoy.complete(places.iter().map(start).collect())?;
@@ -139,7 +153,9 @@ impl Regression<'_> {
     async fn start<'t>(&self, training: Training<'t>, all: &'t [f64]) -> Result<Walker<'t>> {
         let (path, fold) = (training.columns.path(), Fold { all, training: &training.rows.weights });
         let held_out = match training.data.family().filter(|_| path > 0) {
-            Some(family) => Some(HeldOut::new(family, training.problem.design.factored()?, fold, self.measure)),
+            Some(family) => {
+                Some(HeldOut::new(family, training.problem.design.factored()?, fold, self.measure))
+            }
             None => None,
         };
         Walker::new(training, held_out).await.map_err(|error| match error {
@@ -153,13 +169,23 @@ impl Regression<'_> {
         let Some(family) = self.data.family() else { return convoy.walk(walkers, |_| false) };
         let (n, n_lambdas) = (walkers[0].training.rows.count(), walkers[0].lambdas.len());
         let largest = n.min(convoy.source.n_columns()).min(self.settings.max_nonzeros.unwrap_or(usize::MAX));
+        let may_settle = walkers.len() > 1 && convoy.source.n_columns() >= n;
         let share = |fold: &Walker<'_>| Fold { all, training: &fold.training.rows.weights }.share();
-        let (shares, mut outlook): (Vec<f64>, _) = (walkers[1..].iter().map(share).collect(), Outlook::new(family, n));
+        let (shares, mut outlook): (Vec<f64>, _) =
+            (walkers[1..].iter().map(share).collect(), Outlook::new(family, n, may_settle));
         convoy.walk(walkers, |marks| {
-            let mean = |kind: usize| marks[1..].iter().zip(&shares).map(|(fold, share)| fold.errors[kind] * share).sum();
-            outlook.record(if shares.is_empty() { marks[0] } else { Mark { errors: [0, 1].map(mean), ..marks[0] } });
+            let mean = |kind: usize| {
+                marks[1..].iter().zip(&shares).map(|(fold, share)| fold.errors[kind] * share).sum()
+            };
+            outlook.record(if shares.is_empty() {
+                marks[0]
+            } else {
+                Mark { errors: [0, 1].map(mean), ..marks[0] }
+            });
             if matches!(self.settings.grid, Grid::Default { .. }) && outlook.is_past_minimum() {
-                self.monitor.foresee_idle_work(self.row_weights.len() as f64 * outlook.work_ahead(n_lambdas, largest));
+                self.monitor.foresee_idle_work(
+                    self.row_weights.len() as f64 * outlook.work_ahead(n_lambdas, largest),
+                );
             }
             matches!(self.settings.grid, Grid::Auto { .. }) && outlook.is_past_minimum()
         })

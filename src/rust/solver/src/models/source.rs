@@ -25,7 +25,9 @@ pub struct Order<'a> {
 impl Order<'_> {
     /// Asks for the memory of each path's `p` features.
     pub(crate) fn allow_features(&self, p: usize) -> Result<()> {
-        let allow = |monitor: &Monitor| monitor.allow_doubles("the summaries of the columns", DOUBLES_PER_FEATURE * p as f64);
+        let allow = |monitor: &Monitor| {
+            monitor.allow_doubles("the summaries of the columns", DOUBLES_PER_FEATURE * p as f64)
+        };
         self.monitors.iter().try_for_each(allow)
     }
 

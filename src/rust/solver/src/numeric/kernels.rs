@@ -3,6 +3,8 @@
 //! A result depends only on its own operands, never on the columns that share its group or on
 //! the thread that computes it.
 
+use std::ops::Deref;
+
 use pulp::{Arch, Simd, WithSimd};
 
 /// Columns handled at once: with three vectors, their sums fill the sixteen AVX2 registers.
@@ -40,7 +42,7 @@ fn prefetch(_place: *const f64) {
 
 /// As [`dots`], while the `next` columns are fetched. The processor finds a short column's pattern only
 /// when most of it has been waited for.
-pub fn dots_fetching<const V: usize, const N: usize>(
+fn dots_fetching<const V: usize, const N: usize>(
     columns: [&[f64]; GROUP],
     vectors: [&[f64]; V],
     next: [&[f64]; N],
@@ -78,6 +80,22 @@ pub fn dots_fetching<const V: usize, const N: usize>(
         }
     }
     Arch::new().dispatch(Dots(columns, vectors, next))
+}
+
+/// The products with up to three vectors.
+#[inline(always)]
+pub fn few_dots<const N: usize>(
+    columns: [&[f64]; GROUP],
+    vectors: &[impl Deref<Target = [f64]>],
+    next: [&[f64]; N],
+    output: &mut [[f64; GROUP]],
+) {
+    match vectors {
+        [] => {}
+        [a] => output[..1].copy_from_slice(&dots_fetching(columns, [a], next)),
+        [a, b] => output[..2].copy_from_slice(&dots_fetching(columns, [a, b], next)),
+        [a, b, c, ..] => output[..3].copy_from_slice(&dots_fetching(columns, [a, b, c], next)),
+    }
 }
 
 /// As [`dots_fetching`], for `W` vectors whose entries come row by row. It needs no sums across a

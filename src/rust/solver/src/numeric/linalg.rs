@@ -8,7 +8,6 @@ use faer::{Accum, Par};
 use super::kernels::{self, GROUP};
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::tolerance;
 
 /// A matrix-vector product of fewer entries is quicker than waking another thread.
 const SERIAL_ENTRIES: usize = 100_000;
@@ -56,13 +55,16 @@ pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) 
     }
 }
 
-/// The product of each column with `vector`.
-pub fn cross_columns(columns: &[&[f64]], vector: &[f64]) -> Vec<f64> {
-    let products = |group: &[&[f64]]| {
-        let [products] = kernels::dots(std::array::from_fn(|c| group[c.min(group.len() - 1)]), [vector]);
-        products.into_iter().take(group.len())
-    };
-    columns.chunks(GROUP).flat_map(products).collect()
+/// For each of a few `vectors`, its product with each column.
+pub fn cross_columns(columns: &[&[f64]], vectors: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let (mut products, mut own) = (vec![Vec::with_capacity(columns.len()); vectors.len()], [[0.0; GROUP]; 3]);
+    for group in columns.chunks(GROUP) {
+        for (vectors, products) in vectors.chunks(3).zip(products.chunks_mut(3)) {
+            kernels::few_dots(std::array::from_fn(|c| group[c.min(group.len() - 1)]), vectors, [], &mut own);
+            products.iter_mut().zip(&own).for_each(|(all, own)| all.extend_from_slice(&own[..group.len()]));
+        }
+    }
+    products
 }
 
 /// Adds each column, times its factor, to `output`.
@@ -189,10 +191,15 @@ fn exchange(work: &mut Mat<f64>, panel: std::ops::Range<usize>, i: usize, j: usi
     work.col_as_slice_mut(j).copy_from_slice(&step);
 }
 
-/// A solution of `matrix * x = right_side` that is zero on the columns which depend on earlier ones.
-/// `matrix` has entries of at most about 1.
-pub fn solve_dependent(matrix: MatRef<'_, f64>, right_side: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
-    let inverted = invert_independent(matrix, tolerance::DEPENDENT_PIVOT, monitor)?;
+/// A solution of `matrix * x = right_side` on the columns that do not depend on earlier ones, each with its
+/// entry. `matrix` has entries of at most about 1, and a pivot below `tolerance` is rounding error.
+pub fn solve_dependent(
+    matrix: MatRef<'_, f64>,
+    right_side: &[f64],
+    tolerance: f64,
+    monitor: &Monitor,
+) -> Result<Vec<(usize, f64)>> {
+    let inverted = invert_independent(matrix, tolerance, monitor)?;
     let mut solution = vec![0.0; matrix.ncols()];
     // The later rounds refine, since an explicit inverse is not backward stable.
     for _ in 0..3 {
@@ -202,5 +209,5 @@ pub fn solve_dependent(matrix: MatRef<'_, f64>, right_side: &[f64], monitor: &Mo
             right_side.iter().zip(fitted).map(|(given, fitted)| given - fitted).collect();
         inverted.solve(&residual).for_each(|(j, step)| solution[j] += step);
     }
-    Ok(solution)
+    Ok(inverted.columns.iter().map(|&j| (j, solution[j])).collect())
 }

@@ -128,19 +128,21 @@ impl<'t> Trial<'t> {
 
     pub fn verdict(&self, found: Findings) -> Verdict {
         let Self { problem, claims, evidence } = self;
-    let certify = |((claim, evidence), worst): ((&Claim<'_>, &Evidence), &[f64])| {
-        let primal_value = problem.weighted_norm(Side::Dual, claim.instance, claim.primal);
-        let penalty = evidence.lambda * problem.weighted_norm(Side::Primal, claim.instance, &evidence.dual);
-        let dual_value = (evidence.gain - penalty) / worst[1].max(1.0);
-        // Nothing beats an objective of zero, as u = 0 proves.
-        let gap = if primal_value == 0.0 { 0.0 } else { (primal_value - dual_value).abs() / primal_value };
-        if gap.is_nan() || evidence.gain.is_nan() {
-            return Certificate::UNKNOWN;
-        }
-        Certificate { infeasibility: worst[0] / evidence.reference, gap }
-    };
-    let certificates = claims.iter().zip(evidence).zip(found.worst.chunks(2)).map(certify).collect();
-    let last_lambda = evidence.last().map_or(0.0, |last| last.lambda);
+        let certify = |((claim, evidence), worst): ((&Claim<'_>, &Evidence), &[f64])| {
+            let primal_value = problem.weighted_norm(Side::Dual, claim.instance, claim.primal);
+            let penalty =
+                evidence.lambda * problem.weighted_norm(Side::Primal, claim.instance, &evidence.dual);
+            let dual_value = (evidence.gain - penalty) / worst[1].max(1.0);
+            // Nothing beats an objective of zero, as u = 0 proves.
+            let gap =
+                if primal_value == 0.0 { 0.0 } else { (primal_value - dual_value).abs() / primal_value };
+            if gap.is_nan() || evidence.gain.is_nan() {
+                return Certificate::UNKNOWN;
+            }
+            Certificate { infeasibility: worst[0] / evidence.reference, gap }
+        };
+        let certificates = claims.iter().zip(evidence).zip(found.worst.chunks(2)).map(certify).collect();
+        let last_lambda = evidence.last().map_or(0.0, |last| last.lambda);
         Verdict { certificates, tightest: found.tightest, last_lambda }
     }
 }

@@ -54,7 +54,11 @@ impl<'a> Problem<'a> {
     }
 
     /// As [`Self::new`], for a problem whose scans may go to a `mailbox`.
-    pub async fn sharing(design: &'a dyn Design, limits: Limits<'a>, mailbox: Option<&'a Mailbox>) -> Result<Self> {
+    pub async fn sharing(
+        design: &'a dyn Design,
+        limits: Limits<'a>,
+        mailbox: Option<&'a Mailbox>,
+    ) -> Result<Self> {
         let Limits { target, weights: weights @ [bound, _] } = limits;
         let unweighted = weights.map(|weights| (0..weights.len()).filter(|&j| weights[j] == 0.0).collect());
         let lambda_max = kernels::max_of([target, bound], |[c, w]| if w > 0.0 { c.abs() / w } else { 0.0 });
@@ -128,8 +132,8 @@ impl<'a> Problem<'a> {
         let gram = design.unit_gram(features, features)?;
         let scaled: Vec<f64> =
             features.iter().zip(values).map(|(&j, value)| value / design.unit(j)).collect();
-        let solution = solve_dependent(gram.as_ref(), &scaled, design.monitor())?;
-        let entries = features.iter().zip(solution).filter(|entry| entry.1 != 0.0);
-        Ok(entries.map(|(&j, value)| (j, value / design.unit(j))).collect())
+        let solution = solve_dependent(gram.as_ref(), &scaled, tolerance::DEPENDENT_PIVOT, design.monitor())?;
+        let entries = solution.into_iter().filter(|entry| entry.1 != 0.0);
+        Ok(entries.map(|(at, value)| (features[at], value / design.unit(features[at]))).collect())
     }
 }

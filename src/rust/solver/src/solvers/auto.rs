@@ -39,20 +39,20 @@ impl<'a> Auto<'a> {
 
 impl Solver for Auto<'_> {
     fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
- Box::pin(async move {
-        loop {
-            match &mut self.current {
-                Current::Restarted(restarted) => return restarted.advance(jobs).await,
-                Current::Simplex(simplex) => match simplex.advance_within(jobs, self.budget).await? {
-                    Progress::Solved(solutions) => return Ok(solutions),
-                    Progress::TooCostly(reached) => {
-                        let mut restarted = Restarted::new(self.problem, self.method)?;
-                        restarted.last = *reached;
-                        self.current = Current::Restarted(Box::new(restarted));
-                    }
-                },
+        Box::pin(async move {
+            loop {
+                match &mut self.current {
+                    Current::Restarted(restarted) => return restarted.advance(jobs).await,
+                    Current::Simplex(simplex) => match simplex.advance_within(jobs, self.budget).await? {
+                        Progress::Solved(solutions) => return Ok(solutions),
+                        Progress::TooCostly(reached) => {
+                            let mut restarted = Restarted::new(self.problem, self.method)?;
+                            restarted.last = *reached;
+                            self.current = Current::Restarted(Box::new(restarted));
+                        }
+                    },
+                }
             }
-        }
-})
+        })
     }
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::family::Likelihood;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{add_scaled, norm_max};
-use crate::tolerance::RUNAWAY_STEP;
+use crate::tolerance::{DEPENDENT_PIVOT, RUNAWAY_STEP};
 
 const MOST_STEPS: usize = 100;
 const MOST_HALVINGS: i32 = 60;
@@ -17,6 +17,9 @@ const LAST_STEP: f64 = 1e-6;
 /// A step that lowers the deviance by less than this share has gained nothing.
 const NO_GAIN: f64 = 1e-11;
 
+/// Where the information on independent columns falls to this, the likelihood has flattened out for good.
+const VANISHED_PIVOT: f64 = 0.1 * DEPENDENT_PIVOT;
+
 /// Maximises over the listed coefficients of `start`. One whose column depends on those before it is zero.
 /// Returns also whether they run off to infinity.
 pub fn maximise(
@@ -24,14 +27,20 @@ pub fn maximise(
     likelihood: &dyn Likelihood,
     start: &SparseVector,
 ) -> Result<(SparseVector, bool)> {
-    let features = design.independent(&start.indices)?;
+    let null = likelihood.expand(&vec![0.0; design.row_counts().0], None)?;
+    let zeros = vec![0.0; start.len()];
+    let features =
+        design.solve_under(null.hessian.as_ref(), &start.indices, &zeros, DEPENDENT_PIVOT)?.indices;
     let mut b: SparseVector = features.iter().map(|&j| (j, start.get(j).unwrap_or(0.0))).collect();
     let mut at = likelihood.expand(&design.predictors(&b)?, None)?;
     let first = likelihood.deviance(&at.predictors, at.intercept);
     let mut deviance = first;
     for _ in 0..MOST_STEPS {
         let scores = design.scores(&features, at.residuals.clone())?;
-        let step = design.solve_under(at.hessian.as_ref(), &features, &scores)?;
+        let step = design.solve_under(at.hessian.as_ref(), &features, &scores, VANISHED_PIVOT)?;
+        if step.len() < features.len() {
+            return Ok((b.nonzeros(), true));
+        }
         let change = design.predictors(&step)?;
         let (length, before) = (norm_max(&at.hessian.row_moves(&change)), deviance);
         for share in (0..=MOST_HALVINGS).map(|halvings| 0.5f64.powi(halvings)) {

@@ -14,7 +14,7 @@ use auto::Auto;
 pub(crate) use maximum::maximise;
 use ppa::{Placement, Ppa};
 use restarted::Restarted;
-use simplex::{Simplex};
+use simplex::Simplex;
 pub(crate) use uncertainty::MatrixUncertainty;
 
 use crate::error::{Error, Result};

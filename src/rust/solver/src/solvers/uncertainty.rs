@@ -97,7 +97,8 @@ impl<'a> MatrixUncertainty<'a> {
         if moved.is_empty() {
             return Ok(moved);
         }
-        let verdict = certify_all(self.problem, &moved.iter().map(Solution::claim).collect::<Vec<_>>(), 0).await?;
+        let verdict =
+            certify_all(self.problem, &moved.iter().map(Solution::claim).collect::<Vec<_>>(), 0).await?;
         moved.iter_mut().zip(verdict.certificates).for_each(|(moved, own)| moved.certificate = own);
         let may_improve = |at: usize| self.is_certified(&trials[at]) && !self.is_certified(&moved[at]);
         let count = (usize::from(settle)..moved.len()).find(|&at| may_improve(at)).unwrap_or(moved.len());
@@ -108,45 +109,46 @@ impl<'a> MatrixUncertainty<'a> {
 
 impl Solver for MatrixUncertainty<'_> {
     fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
- Box::pin(async move {
-        let (stage, mut start) = (jobs[0].stage, jobs[0].start.cloned());
-        // An LLA step changes f, so it first stays at its radius to learn the new tangent.
-        let stay = |start: &Solution| Tangent { descent: f64::NAN, ..self.tangent(start) };
-        let mut tangent = start.as_ref().map_or(self.last, stay);
-        let (mut steps, mut iterations) = (0, 0);
-        loop {
-            let bends = tangent.radius > LAST_BEND * self.problem.lambda_max;
-            let floor = if bends { LONGEST_FALL * tangent.radius.min(self.problem.lambda_max) } else { 0.0 };
-            let root = |job: &Job<'_>| {
-                if tangent.descent.is_nan() {
-                    tangent.radius
-                } else {
-                    self.root(tangent, job.instance.lambda)
+        Box::pin(async move {
+            let (stage, mut start) = (jobs[0].stage, jobs[0].start.cloned());
+            // An LLA step changes f, so it first stays at its radius to learn the new tangent.
+            let stay = |start: &Solution| Tangent { descent: f64::NAN, ..self.tangent(start) };
+            let mut tangent = start.as_ref().map_or(self.last, stay);
+            let (mut steps, mut iterations) = (0, 0);
+            loop {
+                let bends = tangent.radius > LAST_BEND * self.problem.lambda_max;
+                let floor =
+                    if bends { LONGEST_FALL * tangent.radius.min(self.problem.lambda_max) } else { 0.0 };
+                let root = |job: &Job<'_>| {
+                    if tangent.descent.is_nan() {
+                        tangent.radius
+                    } else {
+                        self.root(tangent, job.instance.lambda)
+                    }
+                };
+                let count = if start.is_none() { self.batch.min(jobs.len()) } else { 1 };
+                let within_reach = jobs[..count].iter().take_while(|job| root(job) >= floor).count();
+                let at_radius = |job: &Job<'_>| Job {
+                    instance: Instance { lambda: root(job).max(floor), ..job.instance.clone() },
+                    stage,
+                    start: start.as_ref(),
+                };
+                let attempts: Vec<Job<'_>> = jobs[..within_reach.max(1)].iter().map(at_radius).collect();
+                let mut trials = self.inner.advance(&attempts).await?;
+                steps += usize::from(within_reach > 0);
+                iterations += trials[0].iterations;
+                trials[0].iterations = iterations;
+                let accepted = self.accept(jobs, &trials, steps >= MOST_STEPS).await?;
+                tangent = self.tangent(&trials[accepted.len().min(trials.len() - 1)]);
+                if stage == 0 {
+                    (self.last, self.batch) =
+                        (tangent, if accepted.len() == trials.len() && steps == 1 { 2 * count } else { 1 });
                 }
-            };
-            let count = if start.is_none() { self.batch.min(jobs.len()) } else { 1 };
-            let within_reach = jobs[..count].iter().take_while(|job| root(job) >= floor).count();
-            let at_radius = |job: &Job<'_>| Job {
-                instance: Instance { lambda: root(job).max(floor), ..job.instance.clone() },
-                stage,
-                start: start.as_ref(),
-            };
-            let attempts: Vec<Job<'_>> = jobs[..within_reach.max(1)].iter().map(at_radius).collect();
-            let mut trials = self.inner.advance(&attempts).await?;
-            steps += usize::from(within_reach > 0);
-            iterations += trials[0].iterations;
-            trials[0].iterations = iterations;
-            let accepted = self.accept(jobs, &trials, steps >= MOST_STEPS).await?;
-            tangent = self.tangent(&trials[accepted.len().min(trials.len() - 1)]);
-            if stage == 0 {
-                (self.last, self.batch) =
-                    (tangent, if accepted.len() == trials.len() && steps == 1 { 2 * count } else { 1 });
+                if !accepted.is_empty() {
+                    return Ok(accepted);
+                }
+                start = start.and(trials.into_iter().next());
             }
-            if !accepted.is_empty() {
-                return Ok(accepted);
-            }
-            start = start.and(trials.into_iter().next());
-        }
-})
+        })
     }
 }

@@ -20,6 +20,9 @@ use crate::numeric::kernels::{sum, times};
 use risk_sets::{RiskSets, Shares};
 use timeline::Timeline;
 
+/// A difference below this share of its terms is mostly rounding error.
+const CANCELLED: f64 = 1e-12;
+
 /// Survival times with an offset.
 pub struct Cox<'a> {
     pub survival: Survival<'a>,
@@ -103,11 +106,15 @@ impl Likelihood for Partial<'_> {
         let variances: Vec<f64> = expected.iter().zip(&self.sets.weights).map(per_weight).collect();
         let mean_variance = sum(&expected);
         let log_typical = mean_variance.ln();
-        // H v over its diagonal bound is how far each row lies from the means of its risk sets.
-        let weigh = |(variance, &expected): (&f64, &f64)| {
-            if expected > 1e-290 { move_weight(variance.ln(), log_typical) / expected } else { 0.0 }
+        // H v over the diagonal of H is how far each row lies from the others in its risk sets.
+        let weigh = |((expected, own), weight): ((&f64, f64), &f64)| match expected - own {
+            entry if entry > CANCELLED * expected + 1e-290 => {
+                move_weight((entry / weight).ln(), log_typical) / entry
+            }
+            _ => 0.0,
         };
-        let move_weights = variances.iter().zip(&expected).map(weigh).collect();
+        let move_weights =
+            expected.iter().zip(shares.squared_shares()).zip(&self.sets.weights).map(weigh).collect();
         Ok(Expansion {
             predictors: predictors.to_vec(),
             intercept: 0.0,

@@ -136,11 +136,17 @@ impl Shares {
 
     /// Shares out each term's value, times its weight, among the rows of its risk set.
     pub fn distribute(&self, values: &[f64]) -> Vec<f64> {
+        self.distribute_by(values, |share| share)
+    }
+
+    /// The same by a `power` of the shares. A row reaches each of its terms by one way, so that is the product
+    /// of the powers along it.
+    fn distribute_by(&self, values: &[f64], power: impl Fn(f64) -> f64) -> Vec<f64> {
         let mut nodes = Vec::with_capacity(self.sets.n_nodes);
         nodes.resize(self.sets.first_term(), 0.0);
         nodes.extend(self.sets.terms.iter().zip(values).map(|(term, value)| term.weight * value));
-        for (edge, share) in self.sets.edges.iter().zip(&self.shares).rev() {
-            nodes[edge.from as usize] += share * nodes[edge.to as usize];
+        for (edge, &share) in self.sets.edges.iter().zip(&self.shares).rev() {
+            nodes[edge.from as usize] += power(share) * nodes[edge.to as usize];
         }
         nodes.truncate(self.sets.weights.len());
         nodes
@@ -148,6 +154,11 @@ impl Shares {
 
     pub fn expected_events(&self) -> Vec<f64> {
         self.distribute(&vec![1.0; self.sets.terms.len()])
+    }
+
+    /// What each row's entry on the diagonal of the Hessian falls short of its expected events.
+    pub fn squared_shares(&self) -> Vec<f64> {
+        self.distribute_by(&vec![1.0; self.sets.terms.len()], |share| share * share)
     }
 
     /// For each row with an event: its weight, times its value less the mean of those at risk with it.

@@ -25,7 +25,13 @@ impl<'a> Deviance<'a> {
 impl<'a> Loss<'a> for Deviance<'a> {
     fn start(&self) -> Task<'a, (Box<dyn Solver + 'a>, f64)> {
         let Training { rows, problem, settings, .. } = self.training;
-        Box::pin(sqp::start(problem, rows, Arc::clone(&self.likelihood), settings.delta, &settings.recipe.method))
+        Box::pin(sqp::start(
+            problem,
+            rows,
+            Arc::clone(&self.likelihood),
+            settings.delta,
+            &settings.recipe.method,
+        ))
     }
 
     fn assess(&self, coefficients: &SparseVector) -> Result<Assessment> {

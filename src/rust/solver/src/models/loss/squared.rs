@@ -61,12 +61,13 @@ impl<'a> Loss<'a> for SquaredError<'a> {
     fn start(&self) -> Task<'a, (Box<dyn Solver + 'a>, f64)> {
         let Training { columns, problem, settings, .. } = self.training;
         let method = &settings.recipe.method;
-Box::pin(async move {
-        let mut solver = start_placed(problem, method, Some(columns.placement()))?;
-        if settings.delta > 0.0 {
-            solver = Box::new(MatrixUncertainty::new(solver, problem, method, settings.delta));
-        }
-        Ok((solver, problem.lambda_max))})
+        Box::pin(async move {
+            let mut solver = start_placed(problem, method, Some(columns.placement()))?;
+            if settings.delta > 0.0 {
+                solver = Box::new(MatrixUncertainty::new(solver, problem, method, settings.delta));
+            }
+            Ok((solver, problem.lambda_max))
+        })
     }
 
     fn assess(&self, coefficients: &SparseVector) -> Result<Assessment> {

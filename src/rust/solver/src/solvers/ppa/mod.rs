@@ -131,28 +131,28 @@ impl<'a> Ppa<'a> {
 
 impl Solver for Ppa<'_> {
     fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
- Box::pin(async move {
-        let job = &jobs[0];
-        if self.problem.limits.target.iter().all(|&entry| entry == 0.0) {
-            // With c = 0 the answer is zero, and the step sizes have no scale to go by.
-            let solution = Solution::zero(&job.instance, self.method.algorithm);
-            return Ok(vec![solution.certified(self.problem)?]);
-        }
-        let last = self.last.take();
-        let start = job.start.or(last.as_ref());
-        let rule = StepRule::new(self.problem, self.method, &job.instance, start.is_some());
-        let (features, iterations) = self.iterate(self.prepare(&job.instance, start), rule)?;
-        let n = self.design.row_counts().1 as f64;
-        let primal = SparseVector::from_dense(features.iter().map(|feature| feature.beta));
-        let dual = SparseVector::from_dense(features.iter().map(|feature| n * feature.u));
-        let solution = Solution {
-            iterations,
-            resume: Resume::new(Slack(features.iter().map(|feature| feature.z).collect())),
-            ..Solution::new(&job.instance, primal, dual, self.method.algorithm)
-        };
-        self.last = if job.stage == 0 { Some(solution.clone()) } else { last };
-        Ok(vec![solution.certified(self.problem)?])
-})
+        Box::pin(async move {
+            let job = &jobs[0];
+            if self.problem.limits.target.iter().all(|&entry| entry == 0.0) {
+                // With c = 0 the answer is zero, and the step sizes have no scale to go by.
+                let solution = Solution::zero(&job.instance, self.method.algorithm);
+                return Ok(vec![solution.certified(self.problem)?]);
+            }
+            let last = self.last.take();
+            let start = job.start.or(last.as_ref());
+            let rule = StepRule::new(self.problem, self.method, &job.instance, start.is_some());
+            let (features, iterations) = self.iterate(self.prepare(&job.instance, start), rule)?;
+            let n = self.design.row_counts().1 as f64;
+            let primal = SparseVector::from_dense(features.iter().map(|feature| feature.beta));
+            let dual = SparseVector::from_dense(features.iter().map(|feature| n * feature.u));
+            let solution = Solution {
+                iterations,
+                resume: Resume::new(Slack(features.iter().map(|feature| feature.z).collect())),
+                ..Solution::new(&job.instance, primal, dual, self.method.algorithm)
+            };
+            self.last = if job.stage == 0 { Some(solution.clone()) } else { last };
+            Ok(vec![solution.certified(self.problem)?])
+        })
     }
 
     fn step_sizes(&self) -> Option<StepSizes> {

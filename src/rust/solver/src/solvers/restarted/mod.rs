@@ -100,7 +100,8 @@ impl<'a> Restarted<'a> {
                 if iteration >= next_closing && iteration < max_iterations && tolerance > 0.0 {
                     next_closing *= 2;
                     let budget = CLOSING_SHARE * iteration as f64 * self.price.iteration;
-                    let closed = close_by_pivots(problem, &solution, budget, max_iterations - iteration).await?;
+                    let closed =
+                        close_by_pivots(problem, &solution, budget, max_iterations - iteration).await?;
                     if let Some(closed) = closed.filter(is_solved) {
                         return Ok(closed);
                     }
@@ -146,14 +147,14 @@ async fn close_by_pivots(
 
 impl Solver for Restarted<'_> {
     fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
- Box::pin(async move {
-        let job = &jobs[0];
-        let last = self.last.clone();
-        let solution = self.solve(&job.instance, job.start.unwrap_or(&last)).await?;
-        if job.stage == 0 {
-            self.last = solution.clone();
-        }
-        Ok(vec![solution])
-})
+        Box::pin(async move {
+            let job = &jobs[0];
+            let last = self.last.clone();
+            let solution = self.solve(&job.instance, job.start.unwrap_or(&last)).await?;
+            if job.stage == 0 {
+                self.last = solution.clone();
+            }
+            Ok(vec![solution])
+        })
     }
 }

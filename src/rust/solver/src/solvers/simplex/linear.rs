@@ -65,7 +65,7 @@ impl Constraints for Linear<'_> {
     }
 
     fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict> {
- Box::pin(certify_all(self.0, claims, wanted))
+        Box::pin(certify_all(self.0, claims, wanted))
     }
 
     fn accuracy(&self) -> f64 {

@@ -90,7 +90,9 @@ impl<'a, C: Constraints> Simplex<'a, C> {
                 track
             }
             (Some(track), _) => track,
-            (vacant, start) => vacant.insert(Track::new(self.problem, self.constraints.clone(), NAMES[at], start).await?),
+            (vacant, start) => {
+                vacant.insert(Track::new(self.problem, self.constraints.clone(), NAMES[at], start).await?)
+            }
         };
         let follows =
             |pair: &&[Job<'_>]| pair[1].start.is_none() || is_near(pair[0].instance.lambda, &pair[1]);
@@ -101,11 +103,11 @@ impl<'a, C: Constraints> Simplex<'a, C> {
 
 impl<C: Constraints> Solver for Simplex<'_, C> {
     fn advance<'s>(&'s mut self, jobs: &'s [Job<'s>]) -> Task<'s, Vec<Solution>> {
- Box::pin(async move {
-        match self.advance_within(jobs, f64::INFINITY).await? {
-            Progress::Solved(solutions) => Ok(solutions),
-            Progress::TooCostly(_) => unreachable!("the budget has no limit"),
-        }
-})
+        Box::pin(async move {
+            match self.advance_within(jobs, f64::INFINITY).await? {
+                Progress::Solved(solutions) => Ok(solutions),
+                Progress::TooCostly(_) => unreachable!("the budget has no limit"),
+            }
+        })
     }
 }

@@ -57,7 +57,12 @@ struct Pending {
 
 impl<'a, C: Constraints> Track<'a, C> {
     /// A track at the top of the path, or at `start`.
-    pub async fn new(problem: &'a Problem<'a>, constraints: C, name: &'static str, start: Option<&Solution>) -> Result<Self> {
+    pub async fn new(
+        problem: &'a Problem<'a>,
+        constraints: C,
+        name: &'static str,
+        start: Option<&Solution>,
+    ) -> Result<Self> {
         let (top, hessian) = constraints.top();
         let mut track = Self {
             tableau: Tableau::new(problem, name, hessian),
@@ -77,12 +82,18 @@ impl<'a, C: Constraints> Track<'a, C> {
     pub async fn restart(&mut self, start: &Solution) -> Result<()> {
         (self.lambda, self.failures) = (start.instance.lambda, 0);
         self.tableau.load(start)?;
-        self.selection.tightest = self.constraints.certify(&[start.claim()], wanted(&self.tableau)).await?.tightest;
+        self.selection.tightest =
+            self.constraints.certify(&[start.claim()], wanted(&self.tableau)).await?.tightest;
         Ok(())
     }
 
     /// Solves the first of `jobs` and some that follow, unless the first needs more than `budget`.
-    pub async fn advance(&mut self, jobs: &[Job<'_>], max_pivots: Option<usize>, budget: f64) -> Result<Progress> {
+    pub async fn advance(
+        &mut self,
+        jobs: &[Job<'_>],
+        max_pivots: Option<usize>,
+        budget: f64,
+    ) -> Result<Progress> {
         let mut work_limit = self.tableau.work + budget;
         loop {
             let predicted = self.work_to(jobs[0].instance.lambda);
@@ -201,8 +212,9 @@ impl<'a, C: Constraints> Track<'a, C> {
     async fn verify(&mut self, mut pending: Vec<Pending>) -> Result<Vec<Solution>> {
         let count = pending.len();
         // The last point alone shows most of what a long batch lacks, for a fraction of the work.
-        let mut flawed =
-            (count > LONG_BATCH && self.first_flawed(&mut pending[count - 1..]).await?.is_some()).then_some(0);
+        let mut flawed = (count > LONG_BATCH
+            && self.first_flawed(&mut pending[count - 1..]).await?.is_some())
+        .then_some(0);
         if flawed.is_none() && count > 0 {
             flawed = self.first_flawed(&mut pending).await?.filter(|&at| !pending[at].is_waypoint);
             self.selection.may_prune = flawed != Some(0);

@@ -10,6 +10,7 @@ use crate::family::Expansion;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::{dot, times};
 use crate::program::{Claim, Evidence, Prices, Trial, Verdict, project};
+use crate::tolerance::DEPENDENT_PIVOT;
 
 /// The prices of the program that is linearised at one point.
 struct Linearised<'p> {
@@ -30,7 +31,7 @@ impl Prices for Linearised<'_> {
     fn solve_on(&self, features: &[usize], prices: &[f64]) -> Result<SparseVector> {
         self.problem
             .design
-            .solve_under(self.expansion.hessian.as_ref(), features, prices)
+            .solve_under(self.expansion.hessian.as_ref(), features, prices, DEPENDENT_PIVOT)
             .map(SparseVector::nonzeros)
     }
 }

@@ -5,7 +5,8 @@ use super::face::{Edge, Face};
 use super::subproblem::Subproblem;
 use crate::design::Side;
 use crate::error::Result;
-use crate::numeric::kernels::{add_scaled, dot, max_of, norm_max};
+use crate::numeric::kernels::{add_scaled, max_of, norm_max};
+use crate::numeric::linalg::cross_columns;
 
 /// Less curvature than this share of the most that an edge could have is none.
 const FLAT: f64 = 1e-13;
@@ -13,8 +14,12 @@ const FLAT: f64 = 1e-13;
 const NEGLIGIBLE_RATE: f64 = 1e-11;
 /// A slope below this many times the rounding error of a price is none.
 const NEGLIGIBLE_SLOPE: f64 = 100.0;
-/// The most pins that are released after one look at the prices, which costs a pass over the members.
-const MOST_RELEASED: usize = 8;
+/// A look at the prices costs a pass over the members. So it releases this many pins at once, and one more
+/// for every so many tight constraints.
+const LEAST_RELEASED: usize = 8;
+const TIGHT_PER_RELEASE: usize = 64;
+/// The new edges whose bends stay in the cache together.
+const OPENED_TOGETHER: usize = 24;
 
 /// What ends a move.
 enum Stop {
@@ -29,7 +34,7 @@ enum Stop {
 /// A descent under way.
 struct Descent<'d, 's, 'a> {
     step: &'d mut Subproblem<'s, 'a>,
-    face: Face,
+    face: &'d mut Face,
     /// The move of the predictors that the prices do not yet show.
     unpriced: Vec<f64>,
     /// The row moves of the descent so far, and their limit.
@@ -41,12 +46,11 @@ struct Descent<'d, 's, 'a> {
 
 impl Subproblem<'_, '_> {
     /// Moves at most `radius` towards a local minimum, and leaves the multipliers of the point reached.
-    /// Returns the length of the move.
-    pub fn descend(&mut self, radius: f64) -> Result<f64> {
+    /// Returns the length of the move. `face` is empty, or is where the last descent ended.
+    pub fn descend(&mut self, face: &mut Face, radius: f64) -> Result<f64> {
         let (unpriced, travelled) = (self.moved.clone(), vec![0.0; self.moved.len()]);
         let most_curvature = self.length(&self.at.dual_image);
-        let mut descent =
-            Descent { step: self, face: Face::default(), unpriced, travelled, radius, most_curvature };
+        let mut descent = Descent { step: self, face, unpriced, travelled, radius, most_curvature };
         descent.run()?;
         Ok(norm_max(&descent.travelled))
     }
@@ -54,7 +58,11 @@ impl Subproblem<'_, '_> {
 
 impl Descent<'_, '_, '_> {
     fn run(&mut self) -> Result<()> {
-        self.open(&self.step.tableau.superbasics().collect::<Vec<_>>())?;
+        if self.face.edges.is_empty() {
+            self.open(&self.step.tableau.superbasics().collect::<Vec<_>>())?;
+        } else {
+            self.measure_slopes(0);
+        }
         let (mut has_moved, mut is_priced) = (true, false);
         while self.step.tableau.pivots < self.step.last_pivot && !self.step.tableau.accuracy.drifted {
             self.step.problem.design.monitor().check()?;
@@ -68,8 +76,8 @@ impl Descent<'_, '_, '_> {
                 Stop::Minimum => {
                     self.price(std::mem::replace(&mut is_priced, true))?;
                     // Released together, pins can block one another. One alone is sure to move.
-                    let released =
-                        self.best_releases(if std::mem::take(&mut has_moved) { MOST_RELEASED } else { 1 });
+                    let most = LEAST_RELEASED + self.step.tableau.size / TIGHT_PER_RELEASE;
+                    let released = self.best_releases(if std::mem::take(&mut has_moved) { most } else { 1 });
                     if released.is_empty() {
                         break;
                     }
@@ -80,25 +88,47 @@ impl Descent<'_, '_, '_> {
         }
         self.price(is_priced)?;
         // Only a coefficient can stay superbasic.
+        let pivots = self.step.tableau.pivots;
         self.step.tableau.loosen_inner_scores(0.0, self.step.last_pivot);
+        let tableau = &*self.step.tableau;
+        if tableau.pivots > pivots || self.face.edges.iter().any(|edge| !tableau.is_superbasic(edge.slot)) {
+            *self.face = Face::default();
+        }
         Ok(())
     }
 
     /// Adds the edges along which the pins of these dual slots move.
     fn open(&mut self, slots: &[usize]) -> Result<()> {
-        if slots.is_empty() {
-            return Ok(());
+        let first = self.face.edges.len();
+        for slots in slots.chunks(OPENED_TOGETHER) {
+            let rates: Vec<Vec<f64>> = slots.iter().map(|&slot| self.step.tableau.rates(slot)).collect();
+            let images = self.images(slots, &rates)?;
+            let bends: Vec<Vec<f64>> = images.iter().map(|image| self.step.price_change(image)).collect();
+            let aims: Vec<_> = slots.iter().map(|&slot| (slot, self.aim_of(slot))).collect();
+            let edge = |(((slot, (target, range)), rates), image)| Edge {
+                slot,
+                target,
+                range,
+                slope: 0.0,
+                rates,
+                image,
+            };
+            self.face.extend(aims.into_iter().zip(rates).zip(images).map(edge), &bends);
         }
-        let rates: Vec<Vec<f64>> = slots.iter().map(|&slot| self.step.tableau.rates(slot)).collect();
-        let images = self.images(slots, &rates)?;
-        let unpriced = self.step.price_change(&self.unpriced);
-        for ((&slot, rates), image) in slots.iter().zip(rates).zip(images) {
-            let (target, range) = self.aim_of(slot);
-            let slope = target - self.step.tableau.slots(Side::Dual).level[slot] - dot(&image, &unpriced);
-            let bend = self.step.price_change(&image);
-            self.face.add(Edge { slot, target, range, slope, rates, image }, &bend);
-        }
+        self.measure_slopes(first);
         Ok(())
+    }
+
+    /// The slopes of the edges from `first` on, with what the prices do not yet show.
+    fn measure_slopes(&mut self, first: usize) {
+        let mut unpriced = vec![0.0; self.face.edges.len() - first];
+        if !unpriced.is_empty() && norm_max(&self.unpriced) > 0.0 {
+            unpriced = cross_columns(&self.face.images()[first..], &[self.step.price_change(&self.unpriced)])
+                .remove(0);
+        }
+        for (edge, unpriced) in self.face.edges[first..].iter_mut().zip(unpriced) {
+            edge.slope = edge.target - self.step.tableau.slots(Side::Dual).level[edge.slot] - unpriced;
+        }
     }
 
     /// The level at which the pin of a dual slot is at rest, and the range of that pin. It is either a
@@ -221,10 +251,8 @@ impl Descent<'_, '_, '_> {
         }
         self.step.tableau.aim(Side::Dual);
         let slots = &mut self.step.tableau.slots[Side::Dual as usize];
-        for edge in &mut self.face.edges {
-            edge.slope = edge.target - slots.level[edge.slot];
-            slots.unbound(edge.slot);
-        }
+        self.face.edges.iter().for_each(|edge| slots.unbound(edge.slot));
+        self.measure_slopes(0);
         Ok(())
     }
 

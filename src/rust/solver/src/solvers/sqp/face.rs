@@ -25,13 +25,18 @@ pub struct Face {
 }
 
 impl Face {
-    /// The curvature between the new edge and any is minus the product of `bend` with that one's image.
-    pub fn add(&mut self, edge: Edge, bend: &[f64]) {
-        self.edges.push(edge);
-        let images: Vec<&[f64]> = self.edges.iter().map(|edge| &edge.image[..]).collect();
-        let row: Vec<f64> = cross_columns(&images, bend).into_iter().map(|product| -product).collect();
-        self.hessian.iter_mut().zip(&row).for_each(|(earlier, &entry)| earlier.push(entry));
-        self.hessian.push(row);
+    /// The curvature between a new edge and any is minus the product of its bend with that one's image.
+    pub fn extend(&mut self, edges: impl Iterator<Item = Edge>, bends: &[Vec<f64>]) {
+        self.edges.extend(edges);
+        for products in cross_columns(&self.images(), bends) {
+            let row: Vec<f64> = products[..=self.hessian.len()].iter().map(|product| -product).collect();
+            self.hessian.iter_mut().zip(&row).for_each(|(earlier, &entry)| earlier.push(entry));
+            self.hessian.push(row);
+        }
+    }
+
+    pub fn images(&self) -> Vec<&[f64]> {
+        self.edges.iter().map(|edge| &edge.image[..]).collect()
     }
 
     pub fn remove(&mut self, at: usize) -> Edge {

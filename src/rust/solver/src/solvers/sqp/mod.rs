@@ -146,7 +146,7 @@ impl Constraints for Curved<'_> {
     }
 
     fn top(&self) -> (Solution, Option<Arc<dyn Hessian>>) {
- (self.top.0.clone(), Some(Arc::clone(&self.top.1)))
+        (self.top.0.clone(), Some(Arc::clone(&self.top.1)))
     }
 
     fn solve(&mut self, tableau: &mut Tableau<'_>, instance: &Instance, limit: Limit) -> Result<Outcome> {
@@ -169,7 +169,7 @@ impl Constraints for Curved<'_> {
     }
 
     fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict> {
- Box::pin(self.problem.certify(claims, wanted))
+        Box::pin(self.problem.certify(claims, wanted))
     }
 
     fn accuracy(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! One Newton step, and how long the next may be.
 
+use super::face::Face;
 use super::subproblem::Subproblem;
 use crate::error::Result;
 
@@ -30,22 +31,28 @@ pub struct Trust {
     descent: f64,
     /// The steps in a row that have not restored the constraints.
     failures: usize,
+    /// Where the last descent ended. It serves again, as the tableau does, until a pivot is made.
+    face: Face,
 }
 
 impl Trust {
     pub fn new(radius: f64) -> Self {
-        Self { restoration: radius, descent: radius, failures: 0 }
+        Self { restoration: radius, descent: radius, failures: 0, face: Face::default() }
     }
 
     /// Restores the constraints, which shows the actual reduction of the `last` descent, and descends
     /// again within a radius that follows its ratio to the predicted one.
     pub fn step(&mut self, subproblem: &mut Subproblem<'_, '_>, last: &Step, renewed: bool) -> Result<Step> {
+        let before = (subproblem.tableau.pivots, subproblem.tableau.set.len());
         // A score can be drawn to its bound along a way that has no end, and only the descent, which knows the
         // curvature, can tell.
         if self.failures >= PATIENCE {
             subproblem.tableau.loosen_inner_scores(INSIDE, subproblem.last_pivot);
         }
         let restored = subproblem.restore(self.restoration)?;
+        if renewed || !restored || before != (subproblem.tableau.pivots, subproblem.tableau.set.len()) {
+            self.face = Face::default();
+        }
         self.failures = if restored { 0 } else { self.failures + 1 };
         let (restoration, value) = (subproblem.length(&subproblem.moved), subproblem.value());
         // An older tableau blurs the reduction of a short descent, and so does a longer restoration.
@@ -59,7 +66,7 @@ impl Trust {
                 self.descent = self.restoration.min(2.0 * self.descent);
             }
         }
-        let descent = if restored { subproblem.descend(self.descent)? } else { 0.0 };
+        let descent = if restored { subproblem.descend(&mut self.face, self.descent)? } else { 0.0 };
         let predicted_reduction = if descent > 0.0 { value - subproblem.value() } else { 0.0 };
         Ok(Step { renewed, restoration, descent, is_still: false, value, predicted_reduction })
     }

@@ -8,13 +8,15 @@ use super::Tableau;
 use super::accuracy::{Accuracy, Solve};
 use super::condensed::Condensed;
 use super::edges::{SAMPLES, random_sign};
+use super::matrices::oriented;
 use super::slots::Occupant;
 use super::tolerance::{SINGULAR, SINGULAR_GUESS};
+use super::working_set::slope;
 use crate::design::Side;
 use crate::error::Result;
 use crate::family::Hessian;
 use crate::numeric::SparseVector;
-use crate::numeric::linalg::{Inverted, PRODUCT_SPEED, invert_independent};
+use crate::numeric::linalg::{Inverted, PRODUCT_SPEED, add_matrix_product, invert_independent};
 use crate::program::{Instance, Solution};
 
 /// A tight member.
@@ -138,7 +140,9 @@ impl Tableau<'_> {
         let values = [self.values_under(Side::Primal, in_use), self.values_under(Side::Dual, &tight[0])];
         let mut pins = vec![0.0; self.set.members(Side::Dual).len()];
         in_use.iter().for_each(|&(place, basic)| pins[place] = basic.multiplier);
-        Side::BOTH.into_iter().for_each(|side| self.seat_tight(side, &tight, &values[side.other() as usize]));
+        Side::BOTH
+            .into_iter()
+            .try_for_each(|side| self.seat_tight(side, &tight, &values[side.other() as usize]))?;
         for (side, values) in Side::BOTH.into_iter().zip(values) {
             let is_tight = self.tight_members(side);
             self.seat(side, values.into_iter().enumerate().filter(|entry| !is_tight[entry.0]).collect())?;
@@ -164,20 +168,26 @@ impl Tableau<'_> {
     }
 
     /// Fills the slots of `side` with the multipliers alone. `values` are those of the other side.
-    fn seat_tight(&mut self, side: Side, tight: &[Vec<(usize, Basic)>; 2], values: &[f64]) {
-        let sample = |sample: usize| {
-            let pins: Vec<f64> =
-                tight[side as usize].iter().map(|entry| -random_sign(entry.1.feature, sample)).collect();
-            self.condensed.response(side, &pins)
-        };
-        let samples: [Vec<f64>; SAMPLES] = std::array::from_fn(sample);
+    fn seat_tight(&mut self, side: Side, tight: &[Vec<(usize, Basic)>; 2], values: &[f64]) -> Result<()> {
+        let signs = Mat::from_fn(self.size, SAMPLES, |at, sample| {
+            random_sign(tight[side as usize][at].1.feature, sample)
+        });
+        let (mut samples, monitor) = (Mat::zeros(self.size, SAMPLES), self.problem().design.monitor());
+        add_matrix_product(
+            samples.as_mut(),
+            slope(side),
+            oriented(self.condensed.flushed(), side),
+            signs.as_ref(),
+            monitor,
+        )?;
         let slots = &mut self.slots[side as usize];
         slots.resize(0);
         for (slot, &(member, basic)) in tight[side.other() as usize].iter().enumerate() {
             let occupant =
                 Occupant { member, sign: basic.sign, level: basic.multiplier, pin: values[member] };
             let bound = self.set.members(side.other())[member].bound;
-            slots.push(occupant, bound, samples.each_ref().map(|levels| levels[slot] as f32));
+            slots.push(occupant, bound, std::array::from_fn(|sample| samples[(slot, sample)] as f32));
         }
+        Ok(())
     }
 }

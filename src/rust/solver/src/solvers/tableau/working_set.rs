@@ -115,7 +115,12 @@ impl<'a> WorkingSet<'a> {
     /// The part of the block between these members of `side` and these of the other. Its rows are primal.
     pub fn gather(&self, side: Side, own: &[usize], across: &[usize]) -> Mat<f64> {
         let (rows, columns) = if side == Side::Primal { (own, across) } else { (across, own) };
-        Mat::from_fn(rows.len(), columns.len(), |i, j| self.matrix[(rows[i], columns[j])])
+        let mut part = Mat::zeros(rows.len(), columns.len());
+        for (at, &j) in columns.iter().enumerate() {
+            let whole = self.matrix.col_as_slice(j);
+            part.col_as_slice_mut(at).iter_mut().zip(rows).for_each(|(entry, &i)| *entry = whole[i]);
+        }
+        part
     }
 
     /// Gives the members of `side` the bounds of the instance.

@@ -1,0 +1,195 @@
+skip_if_not_installed("survival")
+
+Surv <- survival::Surv # nolint: object_name_linter.
+strata <- survival::strata
+veteran <- survival::veteran
+
+test_that("folds are scored by survival's partial likelihood and C", {
+  for (seed in 1:4) {
+    data <- cox_data(
+      70, 6, seed,
+      late = seed > 2, strata = seed %% 2 == 0, weights = seed > 1,
+      ties = if (seed == 3) "breslow" else "efron"
+    )
+    w <- if (is.null(data$weights)) rep(1, 70) else data$weights
+    folds <- rep_len(1:3, 70)
+    scores <- vapply(1:3, function(k) {
+      training <- replace(data, "weights", list(w * (folds != k)))
+      eta <- drop(data$x %*% coef(fit_cox(training, lambda = 0.05))[, 1])
+      gain <- function(eta) {
+        reference_cox(data, eta)$loglik -
+          reference_cox(data, eta, folds != k)$loglik
+      }
+      own <- data.frame(
+        w, eta = eta + if (is.null(data$offset)) 0 else data$offset,
+        g = if (is.null(data$strata)) 1 else data$strata
+      )
+      own$y <- data$y
+      c(2 * (gain(0 * eta) - gain(eta)), survival::concordance(
+        y ~ eta + strata(g), own[folds == k, ],
+        weights = w, reverse = TRUE
+      )$concordance)
+    }, numeric(2))
+    cv <- function(measure) {
+      any_grid_end(fit_cox(
+        data,
+        fitter = cv.ppads, lambda = c(9, 0.05), foldid = folds,
+        type.measure = measure
+      ))
+    }
+    expect_equal(diff(cv("deviance")$cvm), sum(scores[1, ]) / sum(w))
+    ranked <- cv("C")
+    expect_equal(ranked$cvm[2], weighted.mean(scores[2, ], rowsum(w, folds)))
+    expect_identical(ranked$lambda.min, ranked$lambda[which.max(ranked$cvm)])
+  }
+})
+
+test_that("random folds share out the events", {
+  data <- cox_data(60, 4, seed = 5)
+  data$y <- Surv(data$y[, "time"], seq_len(60) <= 10)
+  cv <- any_grid_end(fit_cox(data, fitter = cv.ppads, nfolds = 5, nlambda = 3))
+  expect_identical(tabulate(cv$foldid[1:10]), rep(2L, 5))
+  expect_refusal(
+    fit_cox(data, fitter = cv.ppads, foldid = 1:60 %/% 6, type.measure = "C"),
+    "an event in every fold"
+  )
+})
+
+test_that("the automatic end is past the best model", {
+  data <- cox_data(150, 200, seed = 6, steps = 100)
+  cv <- function(...) {
+    fit_cox(data, fitter = cv.ppads, foldid = rep_len(1:3, 150), ...)
+  }
+  auto <- cv(lambda.min.ratio = "auto")
+  expect_identical(auto$fit$stopped, "auto")
+  expect_identical(auto$lambda.min, cv(lambda = auto$lambda[1] * 0.01^(0:60 / 99))$lambda.min)
+  expect_identical(fit_cox(data, lambda.min.ratio = "auto")$stopped, "auto")
+})
+
+test_that("a formula with strata gives the fit of coxph()", {
+  veteran$age[3] <- veteran$trt[5] <- NA
+  models <- list(
+    Surv(time, status) ~ karno + celltype + strata(trt) + offset(age / 100),
+    Surv(time, status) ~ strata(trt, prior) + log(karno) * age,
+    Surv(time / 3, time, status) ~ karno + strata(trt) + strata(celltype)
+  )
+  for (model in models) {
+    fit <- ppads(model, veteran, lambda = 0)
+    exact <- survival::coxph(model, veteran)
+    expect_equal(
+      as.matrix(coef(fit)), cbind(s0 = coef(exact)),
+      tolerance = 1e-6
+    )
+    expect_equal(nobs(fit), exact$nevent)
+    again <- coef(fit, s = 0, exact = TRUE, data = veteran)
+    expect_equal(again, coef(fit))
+  }
+  dot <- ppads(Surv(time, status) ~ . + survival::strata(celltype), veteran)
+  named <- ppads(
+    Surv(time, status) ~ . - celltype, veteran,
+    strata = celltype, family = "cox"
+  )
+  expect_identical(coef(dot), coef(named))
+  expect_identical(coef(update(dot, . ~ .)), coef(dot))
+})
+
+test_that("there is no intercept, and the response is the relative risk", {
+  fit <- ppads(Surv(time, status) ~ karno + age, veteran, lambda = c(0.1, 0))
+  expect_identical(rownames(coef(fit)), c("karno", "age"))
+  link <- as.matrix(veteran[c("karno", "age")]) %*% as.matrix(fit$beta)
+  expect_equal(predict(fit, veteran), link, ignore_attr = TRUE)
+  expect_equal(
+    predict(fit, veteran, type = "response"), exp(link),
+    ignore_attr = TRUE
+  )
+  expect_identical(tidy(fit)$term, c("karno", "karno", "age"))
+  expect_identical(nrow(tidy(fit, return_zeros = TRUE)), 4L)
+  shown <- printed(summary(fit, s = 0))
+  expect_match(shown, "Cox regression: 137\\s+observations, 128\\s+events")
+  expect_no_match(shown, "Intercept")
+  expect_equal(
+    fit$hbic, (fit$resdev + fit$df * log(log(128)) * log(2)) / 128
+  )
+})
+
+test_that("curves are those of survival", {
+  same_curves <- function(ours, theirs) {
+    fields <- c("time", "n.risk", "n.event", "surv", "cumhaz")
+    expect_equal(unclass(ours)[fields], unclass(theirs)[fields],
+      tolerance = 1e-6, ignore_attr = TRUE
+    )
+  }
+  veteran$w <- 1 + veteran$age %% 3
+  new <- veteran[c(1, 70, 100), ]
+  models <- list(
+    Surv(time, status) ~ karno + celltype,
+    Surv(time / 3, time, status) ~ karno + age + strata(celltype)
+  )
+  for (model in models) {
+    for (ties in c("efron", "breslow")) {
+      fit <- ppads(model, veteran, lambda = 0, weights = w, ties = ties)
+      exact <- survival::coxph(model, veteran, weights = w, ties = ties)
+      curves <- survival::survfit(fit, s = 0, data = veteran, newdata = new)
+      same_curves(curves, survival::survfit(exact, newdata = new))
+    }
+  }
+  expect_length(summary(curves, times = 100)$surv, 3)
+  withr::local_pdf(NULL)
+  expect_silent(plot(curves))
+  x <- as.matrix(veteran[c("karno", "age")])
+  y <- Surv(veteran$time, veteran$status)
+  cv <- cv.ppads(x, y, strata = veteran$trt, lambda = c(9, 0.1, 0), foldid = 1:137 %% 3)
+  from_cv <- function(...) survival::survfit(cv, x = x, y = y, ...)
+  same_curves(
+    from_cv(s = 0, newx = x[1:2, ], newstrata = 2:1),
+    survival::survfit(
+      survival::coxph(y ~ karno + age + strata(trt), veteran),
+      newdata = data.frame(x[1:2, ], trt = 2:1)
+    )
+  )
+  same_curves(
+    from_cv(s = 9), survival::survfit(survival::coxph(y ~ strata(trt), veteran))
+  )
+  expect_refusal(from_cv(newx = x[1:2, ]), "`newstrata`")
+  expect_refusal(from_cv(newx = x[1:2, ], newstrata = 2:3), "\"3\"")
+  expect_refusal(survival::survfit(cv), "`x` and `y`")
+  expect_refusal(survival::survfit(ppads(mpg ~ ., mtcars)), "cox")
+})
+
+test_that("glmnet's forms of the response mean the same", {
+  data <- cox_data(40, 4, seed = 7, strata = TRUE)
+  expected <- coef(fit_cox(data, lambda = 0.05))
+  plain <- cbind(time = data$y[, 1], status = data$y[, 2])
+  fit <- function(y, ...) coef(ppads(data$x, y, ..., lambda = 0.05))
+  expect_identical(fit(plain, family = "cox", strata = data$strata), expected)
+  skip_if_not_installed("glmnet")
+  expect_identical(fit(glmnet::stratifySurv(data$y, data$strata)), expected)
+})
+
+test_that("what cannot be fitted is refused with its cause", {
+  x <- cbind(sin(1:6), cos(1:6))
+  fit <- function(y, ...) ppads(x, y, ...)
+  status <- c(1, 0, 1, 1, 0, 1)
+  expect_refusal(fit(Surv(1:6, 0 * status)), "no events")
+  expect_refusal(fit(Surv(c(1:5, NA), status)), "missing or infinite time in row 6")
+  backwards <- suppressWarnings(Surv(c(0, 5, 0, 0, 0, 0), 1:6, status))
+  expect_refusal(fit(backwards), "not before its stop, in row 2")
+  expect_refusal(fit(Surv(1:6, status, type = "left")), "\"left\"")
+  expect_refusal(fit(Surv(1:6, 2:7, type = "interval2")), "\"interval\"")
+  expect_refusal(fit(Surv(1:6, factor(1:6 %% 3))), "\"mright\"")
+  expect_refusal(fit(1:6, family = "cox"), "`Surv`")
+  expect_refusal(fit(cbind(status, time = 1:6), family = "cox"), "`Surv`")
+  expect_refusal(fit(Surv(1:6, status), family = "binomial"), "\"cox\"")
+  expect_refusal(fit(Surv(1:6, status), ties = "exact"), "`ties`")
+  expect_refusal(fit(Surv(1:6, status), strata = 1:2), "`strata` has 2 values")
+  expect_refusal(fit(1:6, strata = status), "only to Cox")
+  expect_refusal(fit(1:6, ties = "efron"), "only to Cox")
+  with_term <- function(term) {
+    ppads(reformulate(c("karno", term), quote(Surv(time, status))), veteran)
+  }
+  expect_refusal(with_term("cluster(trt)"), "`cluster()`")
+  expect_refusal(with_term("tt(age)"), "`tt()`")
+  expect_refusal(with_term("survival::frailty(trt)"), "`frailty()`")
+  expect_refusal(with_term("age:strata(trt)"), "on its own")
+  expect_identical(nrow(coef(ppads(time ~ age + strata(trt), veteran))), 3L)
+})
