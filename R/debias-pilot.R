@@ -1,13 +1,12 @@
-#' The model that debiasing starts from, linearised at its fitted values
+#' The model that both methods start from
 #'
 #' @param fit A fit.
 #' @param s,x,y,data As in `ppads_debias()`.
-#' @return A list: the design `x`, the `lambda` and the p coefficients `beta` of
-#'   the pilot, its working `residuals` and working `weights`, the `dispersion`,
-#'   and `residual_df`, which is `Inf` where the dispersion is known.
+#' @return A list: the checked `data`, the fit's `settings`, the `model` with
+#'   its `lambda`, and the `residual_df` that it leaves.
 #' @noRd
 debias_pilot <- function(fit, s, x, y, data) {
-  if (length(s) != 1L) refuse("`s` must be one lambda, not ", described(s), ".")
+  check_one_lambda(s)
   if (fit$delta > 0) {
     refuse(
       "The intervals do not allow for measurement error, but the fit has ",
@@ -18,33 +17,38 @@ debias_pilot <- function(fit, s, x, y, data) {
   if (is.null(data)) refuse_without_data(fit, "An interval")
   check_local(data$x, "Debiasing")
   model <- pilot_model(fit, pilot_lambda(prefer_refit(fit), s), data)
-  family <- data$family
-  rows <- assess_model(model, data)
-  # As in glm(), a fitted value at the edge of its range keeps a tiny variance.
-  weights <- pmax(rows$variances, .Machine$double.eps * row_weights(data))
-  residuals <- ifelse(weights > 0, rows$residuals / weights, 0)
-  pilot <- list(
-    x = data$x, lambda = model$lambda,
-    beta = replace(numeric(fit$dim[2L]), model$columns, model$beta),
-    residuals = residuals, weights = weights,
-    dispersion = 1, residual_df = Inf
-  )
-  if (family$linear) {
-    pilot$residual_df <- residual_df(fit, sum(pilot$beta != 0))
-    pilot$dispersion <- sum(weights * residuals^2) / pilot$residual_df
-  }
-  pilot
+  left <- fit$nobs - length(model$columns) - fit$settings$intercept
+  list(data = data, settings = fit$settings, model = model, residual_df = left)
 }
 
+#' The lambda of the pilot, with any doubt about its choice as a warning
+#'
 #' @param fit A fit.
 #' @param s Any object.
 #' @noRd
 pilot_lambda <- function(fit, s) {
-  # Beyond a path that ends with every variable there is only less shrinkage,
-  # which debiasing removes anyway.
+  lambda <- unless_full(fit, chosen_lambda(fit, s))
+  doubt <- if (identical(s, "hbic")) {
+    hbic_doubt(fit, match(lambda, fit$lambda), !is.null(fit$refit))
+  }
+  if (!is.null(doubt)) {
+    caution("HBIC chose the pilot. ", doubt, class = "ppads_doubtful_pilot")
+  }
+  lambda
+}
+
+#' Run code that may warn of the end of the grid
+#'
+#' Beyond a path that ends with every variable there is only less shrinkage,
+#' which both methods remove anyway.
+#'
+#' @param fit A fit.
+#' @param code An expression.
+#' @noRd
+unless_full <- function(fit, code) {
   is_full <- fit$df[length(fit$df)] == fit$dim[2L]
   suppressWarnings(
-    chosen_lambda(fit, s),
+    code,
     classes = if (is_full) "ppads_grid_end" else character()
   )
 }
@@ -62,6 +66,10 @@ pilot_model <- function(fit, s, data) {
   # costs least.
   model <- solved_models(fit, if (on_path) fit$lambda[1L] else s, data)
   if (on_path) {
+    at <- match(s, fit$lambda)
+    fields <- c("converged", "gap", "infeasibility", "iterations", "algorithm")
+    pilot <- lapply(fit[fields], `[`, at)
+    warn_unconverged(list(pilot), "This is the pilot of the intervals.")
     model <- interpolated_models(prefer_refit(fit), s, nearest = TRUE)
   } else if (!is.null(fit$refit)) {
     model <- refit_models(model, data, fit$settings, fit$refit$threshold)
@@ -69,17 +77,17 @@ pilot_model <- function(fit, s, data) {
   c(model, list(lambda = s))
 }
 
-#' @param fit A fit.
-#' @param df A count: the nonzero coefficients of the pilot.
+#' Refuse a pilot that leaves too few rows
+#'
+#' @param pilot A list from `debias_pilot()`.
+#' @param needed A count: the residual degrees of freedom that it must leave.
 #' @noRd
-residual_df <- function(fit, df) {
-  left <- fit$nobs - df - fit$settings$intercept
-  if (left < 1L) {
+check_pilot_size <- function(pilot, needed) {
+  if (pilot$residual_df < needed) {
     refuse(
-      "The pilot has ", counted(df, "variable"), " for ",
-      counted(fit$nobs, "observation"), ", which leaves nothing to estimate ",
-      "the noise from. Give a larger `s`."
+      "The pilot has ", counted(length(pilot$model$columns), "variable"),
+      " for ", counted(pilot$data$nobs, "observation"), ", which leaves ",
+      "nothing to estimate the noise from. Give a larger `s`."
     )
   }
-  left
 }

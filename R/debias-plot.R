@@ -57,7 +57,7 @@ plot.ppads_intervals <- function(x, ..., top = 20) {
 `[.ppads_intervals` <- function(x, ...) {
   part <- NextMethod()
   if (is.data.frame(part)) {
-    kept <- c("level", "s", "lambda", "reasons")
+    kept <- c("level", "method", "s", "lambda", "reasons")
     for (name in kept) attr(part, name) <- attr(x, name)
   }
   part

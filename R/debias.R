@@ -1,29 +1,59 @@
 #' Confidence intervals and p-values for single coefficients
 #'
-#' Removes the shrinkage from the coefficients of a fit, so that each has a
-#' standard error, also when there are more predictors than rows. Every
-#' predictor gets an interval, whether or not the fit selected it.
+#' Gives each predictor an estimate without shrinkage, a confidence interval and
+#' a p-value, also when there are more predictors than rows, and whether or not
+#' the fit selected it. The fit at `s` is called the pilot.
 #'
-#' The method is that of Zhang and Zhang (2014) and van de Geer et al. (2014),
-#' with the Dantzig selector in place of the lasso. The fit at `s` is the pilot,
-#' with coefficients \eqn{b} and residuals \eqn{r}. Column \eqn{x_j} is
-#' regressed on all the others by the Dantzig selector at `lambda`, which leaves
-#' the residuals \eqn{z}. The estimate is \eqn{b_j + z'r / z'x_j}, and its
-#' standard error is \eqn{\sigma \|z\| / z'x_j}. These regressions run in
-#' parallel, read `x` in place, and each has a certificate.
+#' The intervals rest on there being few true variables, and on the pilot
+#' finding the strong ones. Where the data cannot tell a column from its
+#' neighbours, its interval is wide. `vignette("inference")` shows how often the
+#' intervals cover on real predictors, and where they fail.
 #'
-#' In the linear model, \eqn{\sigma^2} is the residual sum of squares over the
-#' residual degrees of freedom: \eqn{n} less the pilot's nonzero coefficients,
-#' with the intercept. The t distribution has the same degrees of freedom, and
-#' `weights` are read as by [lm()]. For logistic and Poisson fits, the rows have
-#' the working weights of the pilot, \eqn{\sigma} is 1 and the distribution is
-#' normal. With more rows than predictors, `s = 0` and `lambda = 0` give the
-#' estimates and standard errors of [lm()] and [glm()].
+#' The columns are worked on in parallel, and `x` is read in place. A matrix
+#' from [ppads_distribute()] is refused. Doubts about the pilot, such as a
+#' choice at the end of its grid, are passed on as warnings.
 #'
-#' The intervals rest on few true variables: their number should be small beside
-#' \eqn{\sqrt{n} / \log p}. With many, or with strongly correlated predictors,
-#' they can cover less often than `level`, and so do those of large logistic
-#' coefficients. `vignette("inference")` shows by how much.
+#' @section Double selection:
+#' The default method is that of Belloni, Chernozhukov and Hansen (2014), with
+#' the Dantzig selector in place of the lasso. For each column:
+#'
+#' 1. It is regressed on the others at the lambda \eqn{\sigma \sqrt{\log(p) /
+#'    n}}, for up to three rounds. \eqn{\sigma} starts at 1, and is then the
+#'    residual standard deviation of least squares on the columns selected. The
+#'    last selection of at most \eqn{n / 3} columns is kept.
+#' 2. The response is fitted without a penalty on the column, that selection,
+#'    the pilot's variables and the unpenalised ones. Outside the linear model
+#'    the fit has Firth's (1993) correction, which keeps it finite.
+#' 3. The variance is the larger of the model's and a sandwich estimate that is
+#'    corrected for leverage (HC2). For counts, the model's variance is
+#'    multiplied by Pearson's dispersion, if that is above 1.
+#' 4. In the linear model, the interval and the p-value come from the t
+#'    distribution. In the others both come from the penalised likelihood ratio,
+#'    divided by the factor by which step 3 raised the variance. Those intervals
+#'    need not be symmetric, and `statistic` is the signed root of that ratio.
+#'    It is referred to the t distribution for counts, and else to the normal.
+#'
+#' In the linear model, `weights` are read as by [lm()]. In the others, whole
+#' numbers count rows or trials, as in [glm()], and any other weights are
+#' sampling weights, whose scale does not matter. So divide survey weights by
+#' their mean if they happen to be whole.
+#'
+#' @section The one-step method:
+#' This is the method of Zhang and Zhang (2014) and van de Geer et al. (2014).
+#' Its intervals are narrower, and with strongly correlated predictors, rare
+#' outcomes or overdispersed counts they are far too narrow. There is a warning,
+#' of class `"ppads_one_step"`, when it sees signs of these. It does not serve
+#' Cox's model.
+#'
+#' Let the pilot have the coefficients \eqn{b} and the residuals \eqn{r}. Column
+#' \eqn{x_j} is regressed on all the others at `lambda`, which leaves the
+#' residuals \eqn{z}. The estimate is \eqn{b_j + z'r / z'x_j}, and its standard
+#' error is \eqn{\sigma \|z\| / z'x_j}. In the linear model, \eqn{\sigma^2} is
+#' the pilot's residual sum of squares over its residual degrees of freedom,
+#' which are also those of the t distribution. For logistic and Poisson fits,
+#' the rows have the working weights of the pilot, \eqn{\sigma} is 1 and the
+#' distribution is normal. With more rows than predictors, `s = 0` and
+#' `lambda = 0` give the estimates and standard errors of [lm()] and [glm()].
 #'
 #' @section Columns with no interval:
 #' A column gets `NA` if it is constant, if its `penalty.factor` is `Inf`, or if
@@ -52,20 +82,31 @@
 #' @param ... For `confint()`, the arguments of `ppads_debias()`, such as `x`
 #'   and `y`. In `ppads_debias()`, any argument is an error.
 #' @param data The data frame of a formula's fit, in place of `x` and `y`.
-#' @param lambda A number, at least 0: the lambda at which each standardised
-#'   column is regressed on the others. A smaller one gives less bias and wider
-#'   intervals, and takes longer. The default is \eqn{0.5 \sqrt{\log(p) / n}}.
+#' @param method `"double"` for double selection, or `"one-step"`. A call that
+#'   gives `lambda` and no `method` has the one-step method.
+#' @param lambda For the one-step method, a number of at least 0: the lambda at
+#'   which each standardised column is regressed on the others. A smaller one
+#'   gives less bias and wider intervals, and takes longer. The default is
+#'   \eqn{0.5 \sqrt{\log(p) / n}}.
 #' @param control A list from [ppads_control()], of which `tol`, `maxit`,
 #'   `threads` and `progress` apply to those regressions.
 #' @return `ppads_debias()` returns a data frame of class `"ppads_intervals"`,
 #'   with a row for each of `parm`, on the scale of `x`. Its columns are `term`,
 #'   `estimate`, `std.error`, `statistic`, `p.value`, `conf.low`, `conf.high`
 #'   and `p.adjusted`, which is Holm's adjustment over the rows that have a
-#'   p-value. Its attributes are the `level`, the two lambdas `s` and `lambda`,
-#'   and `reasons`, a character vector named after the terms that got `NA`.
+#'   p-value. Its attributes are the `level`, the `method`, the pilot's lambda
+#'   `s`, the first `lambda` of the columns' regressions, and `reasons`, a
+#'   character vector named after the terms that got `NA`.
 #'
 #'   `confint()` returns a matrix of the lower and upper limits.
-#' @references Zhang, C.-H. and Zhang, S. S. (2014). Confidence intervals for
+#' @references Belloni, A., Chernozhukov, V. and Hansen, C. (2014). Inference on
+#'   treatment effects after selection among high-dimensional controls. *Review
+#'   of Economic Studies*, 81, 608-650.
+#'
+#'   Firth, D. (1993). Bias reduction of maximum likelihood estimates.
+#'   *Biometrika*, 80, 27-38.
+#'
+#'   Zhang, C.-H. and Zhang, S. S. (2014). Confidence intervals for
 #'   low dimensional parameters in high dimensional linear models. *Journal of
 #'   the Royal Statistical Society B*, 76, 217-242.
 #'
@@ -88,10 +129,18 @@
 #' @export
 ppads_debias <- function(fit, x = NULL, y = NULL, parm = NULL, level = 0.95,
                          s = NULL, ..., data = NULL, lambda = NULL,
-                         control = ppads_control()) {
+                         control = ppads_control(),
+                         method = c("double", "one-step")) {
   check_no_dots(...)
+  method <- check_interval_method(method, lambda)
   if (inherits(fit, "cv.ppads")) {
-    s <- cv_lambda(fit, if (is.null(s)) "lambda.min" else s)
+    if (is.null(s)) s <- "lambda.min"
+    if (!identical(s, cv_lambda(fit, s))) {
+      best <- fit$index[["min"]]
+      path <- current_fit(fit$fit)
+      unless_full(path, warn_grid_end(path, best, "Cross-validation"))
+    }
+    s <- cv_lambda(fit, s)
     fit <- fit$fit
   }
   if (!inherits(fit, "ppads")) {
@@ -103,16 +152,20 @@ ppads_debias <- function(fit, x = NULL, y = NULL, parm = NULL, level = 0.95,
   fit <- current_fit(fit)
   columns <- check_parm(parm, predictor_names(fit))
   level <- check_number(level, "level", above = 0, below = 1)
-  if (is.null(lambda)) lambda <- 0.5 * sqrt(log(fit$dim[2L]) / fit$nobs)
-  lambda <- check_number(lambda, "lambda", at_least = 0)
+  if (!is.null(lambda)) lambda <- check_number(lambda, "lambda", at_least = 0)
   control <- check_control(control)
 
   pilot <- debias_pilot(fit, if (is.null(s)) "hbic" else s, x, y, data)
-  found <- solve_nodewise(pilot, columns, lambda, fit$settings, control)
+  found <- if (method == "double") {
+    double_selection(pilot, columns, level, control)
+  } else {
+    one_step(pilot, columns, level, lambda, control)
+  }
   terms <- predictor_names(fit, columns)
   structure(
-    interval_table(terms, pilot$beta[columns], found, pilot, level),
-    level = level, s = pilot$lambda, lambda = lambda,
+    interval_table(terms, found$values),
+    level = level, method = method, s = pilot$model$lambda,
+    lambda = found$lambda,
     reasons = report_no_interval(found$status, terms),
     class = c("ppads_intervals", "data.frame")
   )
@@ -137,6 +190,21 @@ confint.ppads <- function(object, parm, level = 0.95, ...) {
 #' @rdname ppads_debias
 #' @export
 confint.cv.ppads <- confint.ppads
+
+#' @param method,lambda Any objects.
+#' @noRd
+check_interval_method <- function(method, lambda) {
+  methods <- c("double", "one-step")
+  if (identical(method, methods) && !is.null(lambda)) method <- "one-step"
+  method <- check_choice(method, "method", methods)
+  if (method == "double" && !is.null(lambda)) {
+    refuse(
+      "`lambda` applies only to `method = \"one-step\"`: double selection ",
+      "finds its own. The lambda of the pilot is `s`."
+    )
+  }
+  method
+}
 
 #' The positions of the columns that `parm` asks for
 #'
@@ -197,65 +265,61 @@ named_columns <- function(parm, names) {
   columns
 }
 
-#' Regress columns on the others, under the pilot's working weights
+#' Have the engine regress columns on the others, for one of the methods
 #'
 #' @param pilot A list from `debias_pilot()`.
 #' @param columns An integer vector of positions.
-#' @param lambda A number.
-#' @param settings The `settings` of a fit.
+#' @param settings A list of the method's own settings, with its `lambda`.
 #' @param control A list from `ppads_control()`.
-#' @return A list with, for each column, its `status`, the `correction` of its
-#'   coefficient, and the standard error `spread` for a total weight and a
-#'   dispersion of 1.
+#' @param engine A function of the parts of `x`, the settings and the host.
+#' @return A list with each column's `status`, and the method's `values`.
 #' @noRd
-solve_nodewise <- function(pilot, columns, lambda, settings, control) {
-  settings <- list(
-    columns = columns, lambda = lambda, intercept = settings$intercept,
-    penalty_factor = settings$penalty_factor, algorithm = "simplex"
-  )
-  entries <- prod(design_dim(pilot$x), length(columns))
+solve_nodewise <- function(pilot, columns, settings, control, engine) {
+  x <- pilot$data$x
+  settings <- c(settings, control, list(
+    columns = columns, intercept = pilot$settings$intercept,
+    penalty_factor = pilot$settings$penalty_factor, algorithm = "simplex"
+  ))
+  entries <- prod(design_dim(x), length(columns))
   outcome <- with_host(control, length(columns), entries, function(host) {
-    rust_nodewise(
-      design_parts(pilot$x), pilot$residuals, pilot$weights,
-      c(settings, control), host
-    )
+    engine(design_parts(x), settings, host)
   })
   if (outcome$status != "ok") {
-    refuse_status(outcome, design_names(pilot$x), "simplex")
+    refuse_status(outcome, design_names(x), "simplex")
   }
   warn_unconverged(list(outcome$value), paste(
     "These are the regressions of single columns on the others. If `maxit` did",
-    "not stop them, the columns are nearly dependent: raise `lambda`."
+    "not stop them, the columns are nearly dependent."
   ))
   outcome$value
 }
 
-#' @param terms A character vector.
-#' @param beta A double vector: the pilot's coefficients of those terms.
-#' @param found A list from `solve_nodewise()`.
-#' @param pilot A list from `debias_pilot()`.
 #' @param level A number.
+#' @param df A numeric vector of degrees of freedom.
 #' @noRd
-interval_table <- function(terms, beta, found, pilot, level) {
-  usable <- found$status == "estimated"
-  estimate <- ifelse(usable, beta + found$correction, NA_real_)
-  unit <- sqrt(pilot$dispersion / sum(pilot$weights))
-  error <- ifelse(usable, unit * found$spread, NA_real_)
-  p_value <- 2 * stats::pt(-abs(estimate / error), pilot$residual_df)
-  margin <- error *
-    stats::qt((1 - level) / 2, pilot$residual_df, lower.tail = FALSE)
+critical_value <- function(level, df) {
+  stats::qt((1 - level) / 2, df, lower.tail = FALSE)
+}
+
+#' @param terms A character vector.
+#' @param values A list of double vectors: the `estimate`, its `error`, the
+#'   `statistic` with its `df`, and the limits `low` and `high`.
+#' @noRd
+interval_table <- function(terms, values) {
+  p_value <- 2 * stats::pt(-abs(values$statistic), values$df)
   data.frame(
-    term = terms, estimate, std.error = error, statistic = estimate / error,
-    p.value = p_value, conf.low = estimate - margin,
-    conf.high = estimate + margin,
-    p.adjusted = stats::p.adjust(p_value, "holm"), row.names = NULL
+    term = terms, estimate = values$estimate, std.error = values$error,
+    statistic = values$statistic, p.value = p_value, conf.low = values$low,
+    conf.high = values$high, p.adjusted = stats::p.adjust(p_value, "holm"),
+    row.names = NULL
   )
 }
 
 no_interval_reasons <- c(
   constant = "constant",
   excluded = "left out by `penalty.factor`",
-  determined = "determined by other columns"
+  determined = "determined by other columns",
+  separated = "no information where the pilot nearly separates the outcomes"
 )
 
 #' Warn of the terms that get `NA`, and return the reason for each

@@ -40,9 +40,13 @@ rust_bed_values <- function(parts) .Call(wrap__rust_bed_values, parts)
 #' @noRd
 rust_clime <- function(x, covariance, row_weights, settings, host) .Call(wrap__rust_clime, x, covariance, row_weights, settings, host)
 
-#' Regresses some columns of `x` on the others, and sets each against a pilot's `residuals`.
+#' Corrects a pilot with these working `residuals` and `row_weights`, in some columns of `x`.
 #' @noRd
-rust_nodewise <- function(x, residuals, row_weights, settings, host) .Call(wrap__rust_nodewise, x, residuals, row_weights, settings, host)
+rust_one_step <- function(x, residuals, row_weights, settings, host) .Call(wrap__rust_one_step, x, residuals, row_weights, settings, host)
+
+#' Gives some columns of `x` their intervals by double selection.
+#' @noRd
+rust_double_selection <- function(x, response, row_weights, settings, host) .Call(wrap__rust_double_selection, x, response, row_weights, settings, host)
 
 #' The mean deviance at `predictors`, which hold any intercept but no offset, and each row's residual and
 #' variance times its share of the weights.

@@ -16,7 +16,8 @@ ppads_debias(
   ...,
   data = NULL,
   lambda = NULL,
-  control = ppads_control()
+  control = ppads_control(),
+  method = c("double", "one-step")
 )
 
 \method{confint}{ppads}(object, parm, level = 0.95, ...)
@@ -45,50 +46,90 @@ and \code{y}. In \code{ppads_debias()}, any argument is an error.}
 
 \item{data}{The data frame of a formula's fit, in place of \code{x} and \code{y}.}
 
-\item{lambda}{A number, at least 0: the lambda at which each standardised
-column is regressed on the others. A smaller one gives less bias and wider
-intervals, and takes longer. The default is \eqn{0.5 \sqrt{\log(p) / n}}.}
+\item{lambda}{For the one-step method, a number of at least 0: the lambda at
+which each standardised column is regressed on the others. A smaller one
+gives less bias and wider intervals, and takes longer. The default is
+\eqn{0.5 \sqrt{\log(p) / n}}.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}, of which \code{tol}, \code{maxit},
 \code{threads} and \code{progress} apply to those regressions.}
+
+\item{method}{\code{"double"} for double selection, or \code{"one-step"}. A call that
+gives \code{lambda} and no \code{method} has the one-step method.}
 }
 \value{
 \code{ppads_debias()} returns a data frame of class \code{"ppads_intervals"},
 with a row for each of \code{parm}, on the scale of \code{x}. Its columns are \code{term},
 \code{estimate}, \code{std.error}, \code{statistic}, \code{p.value}, \code{conf.low}, \code{conf.high}
 and \code{p.adjusted}, which is Holm's adjustment over the rows that have a
-p-value. Its attributes are the \code{level}, the two lambdas \code{s} and \code{lambda},
-and \code{reasons}, a character vector named after the terms that got \code{NA}.
+p-value. Its attributes are the \code{level}, the \code{method}, the pilot's lambda
+\code{s}, the first \code{lambda} of the columns' regressions, and \code{reasons}, a
+character vector named after the terms that got \code{NA}.
 
 \code{confint()} returns a matrix of the lower and upper limits.
 }
 \description{
-Removes the shrinkage from the coefficients of a fit, so that each has a
-standard error, also when there are more predictors than rows. Every
-predictor gets an interval, whether or not the fit selected it.
+Gives each predictor an estimate without shrinkage, a confidence interval and
+a p-value, also when there are more predictors than rows, and whether or not
+the fit selected it. The fit at \code{s} is called the pilot.
 }
 \details{
-The method is that of Zhang and Zhang (2014) and van de Geer et al. (2014),
-with the Dantzig selector in place of the lasso. The fit at \code{s} is the pilot,
-with coefficients \eqn{b} and residuals \eqn{r}. Column \eqn{x_j} is
-regressed on all the others by the Dantzig selector at \code{lambda}, which leaves
-the residuals \eqn{z}. The estimate is \eqn{b_j + z'r / z'x_j}, and its
-standard error is \eqn{\sigma \|z\| / z'x_j}. These regressions run in
-parallel, read \code{x} in place, and each has a certificate.
+The intervals rest on there being few true variables, and on the pilot
+finding the strong ones. Where the data cannot tell a column from its
+neighbours, its interval is wide. \code{vignette("inference")} shows how often the
+intervals cover on real predictors, and where they fail.
 
-In the linear model, \eqn{\sigma^2} is the residual sum of squares over the
-residual degrees of freedom: \eqn{n} less the pilot's nonzero coefficients,
-with the intercept. The t distribution has the same degrees of freedom, and
-\code{weights} are read as by \code{\link[=lm]{lm()}}. For logistic and Poisson fits, the rows have
-the working weights of the pilot, \eqn{\sigma} is 1 and the distribution is
-normal. With more rows than predictors, \code{s = 0} and \code{lambda = 0} give the
-estimates and standard errors of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}.
-
-The intervals rest on few true variables: their number should be small beside
-\eqn{\sqrt{n} / \log p}. With many, or with strongly correlated predictors,
-they can cover less often than \code{level}, and so do those of large logistic
-coefficients. \code{vignette("inference")} shows by how much.
+The columns are worked on in parallel, and \code{x} is read in place. A matrix
+from \code{\link[=ppads_distribute]{ppads_distribute()}} is refused. Doubts about the pilot, such as a
+choice at the end of its grid, are passed on as warnings.
 }
+\section{Double selection}{
+
+The default method is that of Belloni, Chernozhukov and Hansen (2014), with
+the Dantzig selector in place of the lasso. For each column:
+\enumerate{
+\item It is regressed on the others at the lambda \eqn{\sigma \sqrt{\log(p) /
+   n}}, for up to three rounds. \eqn{\sigma} starts at 1, and is then the
+residual standard deviation of least squares on the columns selected. The
+last selection of at most \eqn{n / 3} columns is kept.
+\item The response is fitted without a penalty on the column, that selection,
+the pilot's variables and the unpenalised ones. Outside the linear model
+the fit has Firth's (1993) correction, which keeps it finite.
+\item The variance is the larger of the model's and a sandwich estimate that is
+corrected for leverage (HC2). For counts, the model's variance is
+multiplied by Pearson's dispersion, if that is above 1.
+\item In the linear model, the interval and the p-value come from the t
+distribution. In the others both come from the penalised likelihood ratio,
+divided by the factor by which step 3 raised the variance. Those intervals
+need not be symmetric, and \code{statistic} is the signed root of that ratio.
+It is referred to the t distribution for counts, and else to the normal.
+}
+
+In the linear model, \code{weights} are read as by \code{\link[=lm]{lm()}}. In the others, whole
+numbers count rows or trials, as in \code{\link[=glm]{glm()}}, and any other weights are
+sampling weights, whose scale does not matter. So divide survey weights by
+their mean if they happen to be whole.
+}
+
+\section{The one-step method}{
+
+This is the method of Zhang and Zhang (2014) and van de Geer et al. (2014).
+Its intervals are narrower, and with strongly correlated predictors, rare
+outcomes or overdispersed counts they are far too narrow. There is a warning,
+of class \code{"ppads_one_step"}, when it sees signs of these. It does not serve
+Cox's model.
+
+Let the pilot have the coefficients \eqn{b} and the residuals \eqn{r}. Column
+\eqn{x_j} is regressed on all the others at \code{lambda}, which leaves the
+residuals \eqn{z}. The estimate is \eqn{b_j + z'r / z'x_j}, and its standard
+error is \eqn{\sigma \|z\| / z'x_j}. In the linear model, \eqn{\sigma^2} is
+the pilot's residual sum of squares over its residual degrees of freedom,
+which are also those of the t distribution. For logistic and Poisson fits,
+the rows have the working weights of the pilot, \eqn{\sigma} is 1 and the
+distribution is normal. With more rows than predictors, \code{s = 0} and
+\code{lambda = 0} give the estimates and standard errors of \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}.
+}
+
 \section{Columns with no interval}{
 
 A column gets \code{NA} if it is constant, if its \code{penalty.factor} is \code{Inf}, or if
@@ -118,6 +159,13 @@ cars <- ppads(mpg ~ ., mtcars)
 confint(cars, c("wt", "hp"), data = mtcars)
 }
 \references{
+Belloni, A., Chernozhukov, V. and Hansen, C. (2014). Inference on
+treatment effects after selection among high-dimensional controls. \emph{Review
+of Economic Studies}, 81, 608-650.
+
+Firth, D. (1993). Bias reduction of maximum likelihood estimates.
+\emph{Biometrika}, 80, 27-38.
+
 Zhang, C.-H. and Zhang, S. S. (2014). Confidence intervals for
 low dimensional parameters in high dimensional linear models. \emph{Journal of
 the Royal Statistical Society B}, 76, 217-242.

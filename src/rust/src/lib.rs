@@ -4,9 +4,10 @@
 
 mod bed;
 mod big_matrix;
+mod clime;
 mod host;
-mod inference;
 mod input;
+mod intervals;
 mod output;
 mod response;
 mod storage;
@@ -128,7 +129,8 @@ fn rust_available_cores() -> i32 {
 extendr_module! {
     mod ppads;
     use bed;
-    use inference;
+    use clime;
+    use intervals;
     use response;
     fn rust_solve_paths;
     fn rust_refit;

@@ -5,7 +5,7 @@ use ppads_solver::error::Error;
 use ppads_solver::models::general::FeasiblePath;
 use ppads_solver::models::{Ending, Estimate, Fit};
 use ppads_solver::numeric::SparseVector;
-use ppads_solver::program::{Method, Solution};
+use ppads_solver::program::{Algorithm, Certificate, Method, Solution};
 
 use crate::host::Failure;
 use crate::input::ALGORITHMS;
@@ -112,4 +112,10 @@ pub fn feasible_path(path: &FeasiblePath, method: &Method) -> List {
 
 fn joined(first: &List, second: &List) -> List {
     List::from_pairs(first.iter().chain(second.iter()).collect::<Vec<_>>())
+}
+
+/// The gaps, the infeasibilities, and whether both are within the tolerance.
+pub fn judged(certificates: &[Certificate], method: &Method) -> (Vec<f64>, Vec<f64>, Vec<bool>) {
+    let tolerance = method.tolerance_for(Algorithm::Simplex);
+    certificates.iter().map(|one| (one.gap, one.infeasibility, one.error() <= tolerance)).collect()
 }

@@ -48,6 +48,10 @@ pub const OUTSIDE_SPAN: f64 = 2e-14;
 /// In a matrix with entries of at most 1, a smaller pivot is the rounding error of the elimination.
 pub const DEPENDENT_PIVOT: f64 = 1e-13;
 
+/// Others determine a column if they leave less than this share of its variance. The products that measure it
+/// are good to about 1e-14, and an inverse loses a few digits more.
+pub const DETERMINED: f64 = 1e-11;
+
 /// If unpenalised features leave less than this share of lambda_max, they fit exactly.
 pub const EXACT_FIT: f64 = 1e-9;
 

@@ -211,3 +211,23 @@ pub fn solve_dependent(
     }
     Ok(inverted.columns.iter().map(|&j| (j, solution[j])).collect())
 }
+
+/// The upper triangular R for which R'A R is the identity on the columns of the symmetric `matrix` A that are
+/// returned with it. Those with a pivot of at most `tolerance` depend on earlier ones, and are zero in R.
+pub fn inverse_cholesky(matrix: MatRef<'_, f64>, tolerance: f64) -> (Mat<f64>, Vec<usize>) {
+    let (mut root, mut kept) = (Mat::zeros(matrix.nrows(), matrix.ncols()), Vec::<usize>::new());
+    for j in 0..matrix.ncols() {
+        let (entries, mut own) = (column(matrix, j), vec![0.0; j + 1]);
+        let earlier: Vec<&[f64]> = kept.iter().map(|&k| &root.col_as_slice(k)[..j]).collect();
+        let overlaps = cross_columns(&earlier, &[entries[..j].to_vec()]).remove(0);
+        let pivot = entries[j] - kernels::dot(&overlaps, &overlaps);
+        if pivot > tolerance {
+            add_columns(&mut own[..j], &earlier.into_iter().zip(overlaps).collect::<Vec<_>>());
+            own[j] = -1.0;
+            let scale = -pivot.sqrt().recip();
+            root.col_as_slice_mut(j).iter_mut().zip(own).for_each(|(entry, own)| *entry = scale * own);
+            kept.push(j);
+        }
+    }
+    (root, kept)
+}

@@ -22,10 +22,12 @@ const RADII: [f64; 3] = [1.0, 0.3, 0.1];
 /// An attempt has gone astray once the scores miss by this many times the size of the response more
 /// than they did.
 const ASTRAY: f64 = 10.0;
-/// A tableau is renewed after a step that leaves more than this share of the error,
-const CONTRACTION: f64 = 0.1;
-/// or once a linear predictor has moved this far from where it was made.
-const DRIFT: f64 = 0.1;
+/// With an older tableau, each step leaves a share of the error: about this much for each unit by which a
+/// predictor has moved since. It is renewed when that is cheaper than the further steps,
+const CONTRACTION_PER_DRIFT: f64 = 0.2;
+/// and in any case at this share.
+const WORST_CONTRACTION: f64 = 0.5;
+const SHORT_STEP: f64 = 0.1;
 /// Newton's method is given up after this many steps at one lambda.
 const MOST_STEPS: usize = 300;
 /// After so many steps in a row that are not getting short, the estimate may be running off to infinity.
@@ -34,6 +36,8 @@ const SUSPECT_STEPS: usize = 6;
 const OVERSHOOT: f64 = 1e-6;
 /// and by the rounding error that it gathers from the scores that it depends on.
 const SCORE_ROUNDING: f64 = 100.0 * PRODUCT_ROUNDING;
+/// The work of a step for each row, beside that on the columns.
+const ROW_WORK: f64 = 100.0;
 /// A shorter step is rounding error.
 const STILL: f64 = 1e-13;
 
@@ -130,9 +134,11 @@ impl Newton {
             if tableau.pivots >= last_pivot || is_astray {
                 break;
             }
-            let renew = tableau.accuracy.drifted
-                || errors.overall > CONTRACTION * last_error
-                || self.drift(&at.expansion) > DRIFT;
+            // The error after a long step is that of the curvature, and says nothing of the tableau.
+            let (drift, was_long) = (self.drift(&at.expansion), last.restoration + last.descent > SHORT_STEP);
+            let seen = if was_long && drift > SHORT_STEP { 0.0 } else { errors.overall / last_error };
+            let contraction = seen.max(CONTRACTION_PER_DRIFT * drift);
+            let renew = problem.is_renewal_due(tableau, contraction, goal.accuracy / errors.overall);
             if renew {
                 tableau.relinearise(Arc::clone(&at.expansion.hessian))?;
                 self.anchor.clone_from(&at.expansion.predictors);
@@ -201,6 +207,20 @@ impl CurvedProblem<'_> {
             members.filter(|member| member.bound == 0.0).map(|member| (member.feature, 0.0)).collect();
         let is_separated = !free.is_empty() && maximise(self.design, self.likelihood.as_ref(), &free)?.1;
         if is_separated { Err(Error::Separated) } else { Ok(()) }
+    }
+
+    /// Whether to build a new tableau, if each step on the old one leaves the share `contraction` of the error,
+    /// and the share `wanted` may be left.
+    fn is_renewal_due(&self, tableau: &Tableau<'_>, contraction: f64, wanted: f64) -> bool {
+        let (edges, n) = (tableau.superbasics().count() as f64, self.target.len() as f64);
+        let step_work = self.reading_work(2 * tableau.set.len())
+            + 6.0 * tableau.set.area()
+            + (ROW_WORK + 2.0 * edges) * n;
+        // A new tableau would take about two steps.
+        let further_steps = wanted.max(f64::EPSILON).ln().min(-1.0) / contraction.ln() - 2.0;
+        tableau.accuracy.drifted
+            || contraction > WORST_CONTRACTION
+            || further_steps * step_work > 0.5 * tableau.renewal_work()
     }
 
     /// The work of one product with so many columns.

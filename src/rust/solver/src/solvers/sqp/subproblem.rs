@@ -13,7 +13,7 @@ use crate::solvers::tableau::{Allowance, Outcome, Phase, Tableau};
 /// right. So a price that has no room gets this share of its bound, for the sake of larger pivots,
 const PRICE_ROOM: f64 = 1e-3;
 /// and that of a superbasic coefficient this share, since curvature resists its moves.
-const SUPERBASIC_ROOM: f64 = 1e-2;
+const SUPERBASIC_ROOM: f64 = 0.1;
 
 pub struct Subproblem<'s, 'a> {
     pub problem: &'s CurvedProblem<'s>,

@@ -61,6 +61,11 @@ impl Tableau<'_> {
         self.size as f64 * self.set.area() * 2.0 / PRODUCT_SPEED
     }
 
+    /// The same with a new block of A.
+    pub fn renewal_work(&self) -> f64 {
+        self.block_work(self.set.area()) + self.building_work()
+    }
+
     /// Moves to the basis of `solution`, or to a guess at it if another algorithm found that.
     pub fn load(&mut self, solution: &Solution) -> Result<()> {
         match solution.resume.get::<Basis>() {

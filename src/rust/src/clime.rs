@@ -1,11 +1,9 @@
-//! The bindings of CLIME and of debiasing.
+//! The binding of CLIME.
 
 use extendr_api::prelude::*;
-use ppads_solver::design::Observations;
 use ppads_solver::models::clime;
 use ppads_solver::models::covariance::Covariance;
-use ppads_solver::models::nodewise::{self, Finding, Outcome};
-use ppads_solver::program::{Algorithm, Certificate, Method, Solution};
+use ppads_solver::program::{Certificate, Method, Solution};
 
 use crate::host::Host;
 use crate::input::{self, doubles, number, numbers};
@@ -63,7 +61,7 @@ fn precision(found: &Precision, method: &Method) -> List {
     let at = |step: usize| found.columns.iter().map(move |solutions| &solutions[step]);
     let certificates: Vec<Certificate> =
         (0..count).flat_map(at).map(|solution| solution.certificate).collect();
-    let (gap, infeasibility, converged) = judged(&certificates, method);
+    let (gap, infeasibility, converged) = output::judged(&certificates, method);
     let from_one = |columns: &[usize]| columns.iter().map(|&j| j as i32 + 1).collect::<Vec<_>>();
     let primal = |step| output::sparse_columns(at(step).map(|solution| &solution.primal));
     let dual = |step| output::sparse_columns(at(step).map(|solution| &solution.dual));
@@ -83,54 +81,7 @@ fn precision(found: &Precision, method: &Method) -> List {
     )
 }
 
-/// Regresses some columns of `x` on the others, and sets each against a pilot's `residuals`.
-/// @noRd
-#[extendr]
-fn rust_nodewise(x: List, residuals: Robj, row_weights: Robj, settings: List, host: List) -> List {
-    let parts: Vec<Robj> = x.values().collect();
-    let storage = storage::borrow(&parts);
-    let required = |name: &str| numbers(&settings, name).expect("the setting is given");
-    let residuals = doubles(&residuals).expect("the residuals are double");
-    let rows = Observations::new(residuals, doubles(&row_weights), required("intercept")[0] != 0.0);
-    let settings = nodewise::Settings {
-        columns: required("columns").iter().map(|&j| j as usize - 1).collect(),
-        lambda: required("lambda")[0],
-        penalty_factors: numbers(&settings, "penalty_factor"),
-        method: input::method(&settings),
-    };
-    let found =
-        Host::new(&host).run(|monitor, _| nodewise::regress(storage.as_ref(), &rows, &settings, monitor));
-    output::status(found, |found| findings(&found, &settings.method))
-}
-
-fn findings(found: &[Finding], method: &Method) -> List {
-    let describe = |(outcome, _): &Finding| match *outcome {
-        Outcome::Estimated { correction, spread } => ("estimated", correction, spread),
-        Outcome::Constant => ("constant", f64::NAN, f64::NAN),
-        Outcome::Excluded => ("excluded", f64::NAN, f64::NAN),
-        Outcome::Determined => ("determined", f64::NAN, f64::NAN),
-    };
-    let (status, correction, spread): (Vec<_>, Vec<_>, Vec<_>) = found.iter().map(describe).collect();
-    let certificates: Vec<Certificate> = found.iter().filter_map(|finding| finding.1).collect();
-    let (gap, infeasibility, converged) = judged(&certificates, method);
-    list!(
-        status = status,
-        correction = correction,
-        spread = spread,
-        gap = gap,
-        infeasibility = infeasibility,
-        converged = converged
-    )
-}
-
-/// The gaps, the infeasibilities, and whether both are within the tolerance.
-fn judged(certificates: &[Certificate], method: &Method) -> (Vec<f64>, Vec<f64>, Vec<bool>) {
-    let tolerance = method.tolerance_for(Algorithm::Simplex);
-    certificates.iter().map(|one| (one.gap, one.infeasibility, one.error() <= tolerance)).collect()
-}
-
 extendr_module! {
-    mod inference;
+    mod clime;
     fn rust_clime;
-    fn rust_nodewise;
 }

@@ -1,0 +1,178 @@
+//! Firth's (1993) penalised likelihood, which adds half the logarithm of the determinant of the information
+//! and always has a finite maximum; and its profile in the last coefficient (Heinze and Schemper, 2002).
+
+use super::small_model::{Point, SmallModel};
+use crate::error::Result;
+use crate::numeric::kernels::{add_scaled, dot};
+
+const MOST_STEPS: usize = 500;
+const MOST_HALVINGS: usize = 30;
+/// No step moves a predictor further.
+const LONGEST_STEP: f64 = 5.0;
+/// The steps from which the curvature of the penalty is learnt.
+const MEMORY: usize = 8;
+/// A maximum is reached once the next step would gain less than this in the logarithm of the likelihood. The
+/// estimate needs more digits than a value of the profile, whose error is only the square of the point's.
+const ESTIMATE_GAIN: f64 = 1e-13;
+const PROFILE_GAIN: f64 = 1e-8;
+/// A limit is found once the signed root misses by less than this, and Newton's last step squares that.
+const LIMIT_MISS: f64 = 3e-3;
+const MOST_TRIALS: usize = 60;
+
+/// A point with the penalised log-likelihood there.
+struct Scored {
+    point: Point,
+    value: f64,
+    gradient: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Objective<'a> {
+    model: &'a SmallModel<'a>,
+    /// The sum of the row weights.
+    total: f64,
+}
+
+/// The penalised likelihood with its maximum.
+pub struct Firth<'a> {
+    objective: Objective<'a>,
+    best: Scored,
+}
+
+impl<'a> Firth<'a> {
+    pub fn new(model: &'a SmallModel<'a>, total: f64) -> Result<Self> {
+        let objective = Objective { model, total };
+        Ok(Self {
+            objective,
+            best: objective.climb(objective.score(model.origin()?), model.len(), ESTIMATE_GAIN)?,
+        })
+    }
+
+    pub fn fit(&self) -> &Point {
+        &self.best.point
+    }
+
+    /// The root of twice what the profile loses at `value`, with the sign of the estimate less that.
+    pub fn signed_root(&self, value: f64) -> Result<f64> {
+        Ok(self.root(&self.objective.profile(&self.best, value)?).copysign(self.fit().last() - value))
+    }
+
+    /// The value whose [`Self::signed_root`] is minus `root`, by Newton's method within a bracket.
+    pub fn limit(&self, root: f64) -> Result<f64> {
+        let (estimate, side, wanted) = (self.fit().last(), root.signum(), root.abs());
+        let mut distance = wanted * (self.fit().last_variance() / self.objective.total).sqrt();
+        let (mut low, mut high, mut last) = (0.0, f64::INFINITY, None);
+        for _ in 0..MOST_TRIALS {
+            let there =
+                self.objective.profile(last.as_ref().unwrap_or(&self.best), estimate + side * distance)?;
+            let (found, slope) = (self.root(&there), -side * there.gradient[there.gradient.len() - 1]);
+            *(if found < wanted { &mut low } else { &mut high }) = distance;
+            let next = distance + (wanted - found) * found / slope;
+            let is_bracketed = low <= next && next <= high.min(4.0 * distance);
+            distance = if is_bracketed { next } else { (0.5 * (low + high)).min(4.0 * distance) };
+            if is_bracketed && (wanted - found).abs() < LIMIT_MISS {
+                break;
+            }
+            last = Some(there);
+        }
+        Ok(estimate + side * distance)
+    }
+
+    fn root(&self, there: &Scored) -> f64 {
+        (2.0 * (self.best.value - there.value)).max(0.0).sqrt()
+    }
+}
+
+impl Objective<'_> {
+    /// The maximum with the last coefficient at `value`, reached `from` another in steps of limited length.
+    fn profile(&self, from: &Scored, value: f64) -> Result<Scored> {
+        let mut reached: Option<Scored> = None;
+        for _ in 0..MOST_STEPS {
+            let here = reached.as_ref().unwrap_or(from);
+            let mut step = here.point.last_direction();
+            step.iter_mut().for_each(|entry| *entry *= value - here.point.last());
+            let Some((next, share)) = self.step(here, &step, |_, _| true)? else { break };
+            let next = self.climb(next, self.model.len() - 1, PROFILE_GAIN)?;
+            if share == 1.0 {
+                return Ok(next);
+            }
+            reached = Some(next);
+        }
+        // The information vanishes on the way, and with it the penalised likelihood.
+        let point = self.model.origin()?;
+        Ok(reached.unwrap_or(Scored { value: f64::NEG_INFINITY, ..self.score(point) }))
+    }
+
+    /// The point that the longest acceptable share of `step` leads to, with that share. The coefficients for
+    /// which it has no entry stay.
+    fn step(
+        &self,
+        from: &Scored,
+        step: &[f64],
+        is_acceptable: impl Fn(f64, f64) -> bool,
+    ) -> Result<Option<(Scored, f64)>> {
+        let mut step = step.to_vec();
+        step.resize(self.model.len(), 0.0);
+        let mut share = (LONGEST_STEP / self.model.length(&from.point, &step)).min(1.0);
+        for _ in 0..MOST_HALVINGS {
+            let mut coefficients = from.point.coefficients.clone();
+            add_scaled(&mut coefficients, share, &step);
+            let next = self.model.at(coefficients)?.map(|point| self.score(point));
+            if let Some(next) =
+                next.filter(|next| next.value.is_finite() && is_acceptable(next.value - from.value, share))
+            {
+                return Ok(Some((next, share)));
+            }
+            share *= 0.5;
+        }
+        Ok(None)
+    }
+
+    /// Maximises over the first `free` coefficients. The information stands in for the Hessian, and the
+    /// limited-memory BFGS update adds what the penalty contributes.
+    fn climb(&self, mut here: Scored, free: usize, least_gain: f64) -> Result<Scored> {
+        let mut history: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+        for _ in 0..MOST_STEPS {
+            let mut rest = here.gradient[..free].to_vec();
+            let weigh = |(step, change): &(Vec<f64>, Vec<f64>)| {
+                let weight = dot(step, &rest) / dot(step, change);
+                add_scaled(&mut rest, -weight, change);
+                weight
+            };
+            let weights: Vec<f64> = history.iter().rev().map(weigh).collect();
+            let mut direction: Vec<f64> =
+                here.point.solve(&rest).iter().map(|entry| entry / self.total).collect();
+            for ((step, change), weight) in history.iter().zip(weights.into_iter().rev()) {
+                let correction = weight - dot(change, &direction) / dot(step, change);
+                add_scaled(&mut direction, correction, step);
+            }
+            let (gain, rounding) = (dot(&direction, &here.gradient), 8.0 * f64::EPSILON * here.value.abs());
+            let rises = |rise: f64, share: f64| rise >= 1e-4 * share * gain - rounding;
+            let Some((next, share)) =
+                (if gain > least_gain { self.step(&here, &direction, rises)? } else { None })
+            else {
+                break;
+            };
+            direction.iter_mut().for_each(|entry| *entry *= share);
+            let change: Vec<f64> =
+                here.gradient[..free].iter().zip(&next.gradient).map(|(old, new)| old - new).collect();
+            if dot(&direction, &change) > 0.0 {
+                history.drain(..history.len().saturating_sub(MEMORY - 1));
+                history.push((direction, change));
+            }
+            here = next;
+        }
+        Ok(here)
+    }
+
+    fn score(&self, point: Point) -> Scored {
+        let Self { model, total } = *self;
+        let mut slopes = point.log_determinant_slopes();
+        slopes
+            .iter_mut()
+            .zip(&point.expansion.residuals)
+            .for_each(|(slope, residual)| *slope = 0.5 * *slope + total * residual);
+        let value = 0.5 * (point.log_determinant() - total * model.deviance(&point));
+        Scored { gradient: model.scores(&slopes), value, point }
+    }
+}
