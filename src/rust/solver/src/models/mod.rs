@@ -1,4 +1,4 @@
-//! The statistical models, each as a sequence of linear programs.
+//! The statistical models, each as a sequence of programs.
 
 pub mod clime;
 pub mod covariance;

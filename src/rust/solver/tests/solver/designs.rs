@@ -9,7 +9,8 @@ use crate::reference::{Data, Random, fit, settings};
 fn assert_same_path(left: &Fit, right: &Fit, p: usize) {
     assert_eq!(left.models.len(), right.models.len());
     for (left, right) in left.models.iter().zip(&right.models) {
-        let pairs = left.coefficients.to_dense(p).into_iter().zip(right.coefficients.to_dense(p));
+        let pairs =
+            left.estimate.coefficients.to_dense(p).into_iter().zip(right.estimate.coefficients.to_dense(p));
         assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-9));
     }
 }

@@ -41,3 +41,29 @@ fn no_import_points_upward() {
         assert!(!text.contains(&"super::".repeat(depth)), "{relative:?} reaches the root through super");
     }
 }
+
+/// The other parts of `models/` that a part of it names. A part is a file or a folder.
+fn neighbours(part: &Path) -> Vec<String> {
+    let prefixes: &[&str] = if part.is_dir() { &["models::"] } else { &["models::", "super::"] };
+    let text: String = files(part).iter().map(|file| fs::read_to_string(file).unwrap()).collect();
+    let paths = prefixes.iter().flat_map(|prefix| text.split(prefix).skip(1));
+    let name = |path: &str| {
+        path.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().map(String::from)
+    };
+    paths.filter_map(name).collect()
+}
+
+#[test]
+fn the_models_import_one_another_in_no_circle() {
+    let parts = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/models")).unwrap();
+    let parts = parts.map(|entry| entry.unwrap().path()).filter(|part| !part.ends_with("mod.rs"));
+    let mut left: Vec<(String, Vec<String>)> = parts
+        .map(|part| (part.file_stem().unwrap().to_str().unwrap().to_owned(), neighbours(&part)))
+        .collect();
+    while !left.is_empty() {
+        let is_left = |name: &String| left.iter().any(|part| part.0 == *name);
+        let lowest =
+            left.iter().position(|(own, used)| !used.iter().any(|name| name != own && is_left(name)));
+        left.remove(lowest.unwrap_or_else(|| panic!("a circle lies among {left:?}")));
+    }
+}

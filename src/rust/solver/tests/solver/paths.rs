@@ -1,7 +1,6 @@
 use ppads_solver::design::Dense;
 use ppads_solver::error::Error;
-use ppads_solver::models::Penalty;
-use ppads_solver::models::regression::{Ending, Grid};
+use ppads_solver::models::{Ending, Grid, Penalty};
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::Algorithm;
 
@@ -62,7 +61,10 @@ fn no_result_depends_on_the_number_of_threads() {
         let run = |threads: usize| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let models = pool.install(|| data.fit(&settings(algorithm, 3))).models;
-            models.into_iter().map(|model| (model.coefficients, model.solution.dual)).collect::<Vec<_>>()
+            models
+                .into_iter()
+                .map(|model| (model.estimate.coefficients, model.solution.dual))
+                .collect::<Vec<_>>()
         };
         assert!(run(1) == run(2), "{algorithm:?}");
     }
@@ -76,7 +78,10 @@ fn a_path_ends_before_its_first_model_that_is_too_large() {
     settings.max_nonzeros = Some(10);
     let cut = data.fit(&settings);
     assert_eq!(cut.ending, Ending::TooManyNonzeros);
-    assert_eq!(Some(cut.models.len()), whole.models.iter().position(|model| model.coefficients.len() > 10));
+    assert_eq!(
+        Some(cut.models.len()),
+        whole.models.iter().position(|model| model.estimate.coefficients.len() > 10)
+    );
 }
 
 #[test]

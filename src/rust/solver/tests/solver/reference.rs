@@ -2,10 +2,9 @@
 
 use ppads_solver::design::{Dense, Storage};
 use ppads_solver::error::Result;
-use ppads_solver::models::Penalty;
-use ppads_solver::models::family::Gaussian;
-use ppads_solver::models::path::Recipe;
-use ppads_solver::models::regression::{self, Fit, Grid, Measure, Regression, Settings};
+use ppads_solver::family::{Gaussian, Glm, Measure};
+use ppads_solver::models::regression::Regression;
+use ppads_solver::models::{self, Fit, Grid, Penalty, Recipe, Settings};
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::{Algorithm, Method, Solution};
 
@@ -63,7 +62,8 @@ pub fn fit(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Fit> {
-    let data = regression::Data::Response { y, offset: None };
+    let family = Glm::<Gaussian>::new(y, None);
+    let data = models::Data::Response(&family);
     let regression =
         Regression { data, row_weights: &[weights], measure: Measure::Deviance, settings, monitor };
     Ok(regression.fit_stored(storage)?.remove(0))
@@ -75,11 +75,11 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 pub fn settings(algorithm: Algorithm, count: usize) -> Settings {
     Settings {
-        family: &Gaussian,
         delta: 0.0,
         recipe: Recipe {
             penalty: Penalty::L1,
             lla_steps: 2,
+            floored_from: None,
             method: Method { algorithm, ..Method::default() },
         },
         grid: Grid::Default { count, min_ratio: 0.01 },
@@ -87,6 +87,7 @@ pub fn settings(algorithm: Algorithm, count: usize) -> Settings {
         standardise: true,
         intercept: true,
         max_nonzeros: None,
+        refitting: None,
     }
 }
 

@@ -146,11 +146,12 @@ impl Model<'_> {
             expansion.residuals.iter().zip(expansion.hessian.variances()).map(pearson).sum::<f64>() / freedom;
         let variance = self.variance(fit, if self.is_overdispersed { pearson.max(1.0) } else { 1.0 });
         let root_inflation = (variance * total / fit.last_variance()).sqrt();
+        let (root, reach) = (firth.signed_root()?, quantile * root_inflation);
         Ok(Interval {
             estimate: fit.last(),
             standard_error: variance.sqrt(),
-            statistic: firth.signed_root(0.0)? / root_inflation,
-            limits: [firth.limit(-quantile * root_inflation)?, firth.limit(quantile * root_inflation)?],
+            statistic: root / root_inflation,
+            limits: [firth.limit(-reach, root)?, firth.limit(reach, root)?],
             degrees_of_freedom,
         })
     }

@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::numeric::kernels::{add_scaled, dot};
 
 const MOST_STEPS: usize = 500;
+/// A profile is followed for no more longest steps than this at a time.
+const MOST_LEGS: usize = 30;
 const MOST_HALVINGS: usize = 30;
 /// No step moves a predictor further.
 const LONGEST_STEP: f64 = 5.0;
@@ -14,10 +16,11 @@ const MEMORY: usize = 8;
 /// A maximum is reached once the next step would gain less than this in the logarithm of the likelihood. The
 /// estimate needs more digits than a value of the profile, whose error is only the square of the point's.
 const ESTIMATE_GAIN: f64 = 1e-13;
-const PROFILE_GAIN: f64 = 1e-8;
+const PROFILE_GAIN: f64 = 1e-6;
+const WAY_GAIN: f64 = 1e-2;
 /// A limit is found once the signed root misses by less than this, and Newton's last step squares that.
 const LIMIT_MISS: f64 = 3e-3;
-const MOST_TRIALS: usize = 60;
+const MOST_TRIALS: usize = 25;
 
 /// A point with the penalised log-likelihood there.
 struct Scored {
@@ -52,30 +55,43 @@ impl<'a> Firth<'a> {
         &self.best.point
     }
 
-    /// The root of twice what the profile loses at `value`, with the sign of the estimate less that.
-    pub fn signed_root(&self, value: f64) -> Result<f64> {
-        Ok(self.root(&self.objective.profile(&self.best, value)?).copysign(self.fit().last() - value))
+    /// The root of twice what the profile loses at 0, with the sign of the estimate.
+    pub fn signed_root(&self) -> Result<f64> {
+        let there = self.objective.profile(&self.best, 0.0)?.0;
+        Ok(there.map_or(0.0, |there| self.root(&there)).copysign(self.fit().last()))
     }
 
-    /// The value whose [`Self::signed_root`] is minus `root`, by Newton's method within a bracket.
-    pub fn limit(&self, root: f64) -> Result<f64> {
+    /// The value on the side of the sign of `root` where the profile has lost half its square, by Newton's
+    /// method within a bracket. That starts from the signed root `at_zero`, so that the two always agree. The
+    /// limit is infinite if the profile is too flat to be followed so far.
+    pub fn limit(&self, root: f64, at_zero: f64) -> Result<f64> {
         let (estimate, side, wanted) = (self.fit().last(), root.signum(), root.abs());
-        let mut distance = wanted * (self.fit().last_variance() / self.objective.total).sqrt();
         let (mut low, mut high, mut last) = (0.0, f64::INFINITY, None);
+        if side * estimate < 0.0 {
+            *(if at_zero.abs() < wanted { &mut low } else { &mut high }) = estimate.abs();
+        }
+        let wald = wanted * (self.fit().last_variance() / self.objective.total).sqrt();
+        let mut distance = wald.clamp(low, high);
         for _ in 0..MOST_TRIALS {
-            let there =
-                self.objective.profile(last.as_ref().unwrap_or(&self.best), estimate + side * distance)?;
+            let from = last.as_ref().unwrap_or(&self.best);
+            let (Some(there), has_arrived) = self.objective.profile(from, estimate + side * distance)? else {
+                break;
+            };
             let (found, slope) = (self.root(&there), -side * there.gradient[there.gradient.len() - 1]);
+            if !has_arrived && found < wanted {
+                break;
+            }
+            distance = side * (there.point.last() - estimate);
             *(if found < wanted { &mut low } else { &mut high }) = distance;
             let next = distance + (wanted - found) * found / slope;
             let is_bracketed = low <= next && next <= high.min(4.0 * distance);
             distance = if is_bracketed { next } else { (0.5 * (low + high)).min(4.0 * distance) };
             if is_bracketed && (wanted - found).abs() < LIMIT_MISS {
-                break;
+                return Ok(estimate + side * distance);
             }
             last = Some(there);
         }
-        Ok(estimate + side * distance)
+        Ok(estimate + side * high)
     }
 
     fn root(&self, there: &Scored) -> f64 {
@@ -84,23 +100,23 @@ impl<'a> Firth<'a> {
 }
 
 impl Objective<'_> {
-    /// The maximum with the last coefficient at `value`, reached `from` another in steps of limited length.
-    fn profile(&self, from: &Scored, value: f64) -> Result<Scored> {
+    /// The maximum with the last coefficient at `value`, approached `from` another in steps of limited length:
+    /// the last one that was reached, if any, and whether that is it.
+    fn profile(&self, from: &Scored, value: f64) -> Result<(Option<Scored>, bool)> {
         let mut reached: Option<Scored> = None;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MOST_LEGS {
             let here = reached.as_ref().unwrap_or(from);
             let mut step = here.point.last_direction();
             step.iter_mut().for_each(|entry| *entry *= value - here.point.last());
             let Some((next, share)) = self.step(here, &step, |_, _| true)? else { break };
-            let next = self.climb(next, self.model.len() - 1, PROFILE_GAIN)?;
+            // The way is only a guide to the end.
+            let gain = if share == 1.0 { PROFILE_GAIN } else { WAY_GAIN };
+            reached = Some(self.climb(next, self.model.len() - 1, gain)?);
             if share == 1.0 {
-                return Ok(next);
+                return Ok((reached, true));
             }
-            reached = Some(next);
         }
-        // The information vanishes on the way, and with it the penalised likelihood.
-        let point = self.model.origin()?;
-        Ok(reached.unwrap_or(Scored { value: f64::NEG_INFINITY, ..self.score(point) }))
+        Ok((reached, false))
     }
 
     /// The point that the longest acceptable share of `step` leads to, with that share. The coefficients for

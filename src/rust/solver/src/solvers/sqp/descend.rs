@@ -18,6 +18,8 @@ const NEGLIGIBLE_SLOPE: f64 = 100.0;
 /// for every so many tight constraints.
 const LEAST_RELEASED: usize = 8;
 const TIGHT_PER_RELEASE: usize = 64;
+/// A descent that releases pins more often than this hands over to the next Newton step.
+const MOST_ROUNDS_PER_MEMBER: usize = 2;
 /// The new edges whose bends stay in the cache together.
 const OPENED_TOGETHER: usize = 24;
 
@@ -58,11 +60,14 @@ impl Subproblem<'_, '_> {
 
 impl Descent<'_, '_, '_> {
     fn run(&mut self) -> Result<()> {
-        if self.face.edges.is_empty() {
-            self.open(&self.step.tableau.superbasics().collect::<Vec<_>>())?;
-        } else {
+        let mut is_inherited = !self.face.edges.is_empty();
+        if is_inherited {
             self.measure_slopes(0);
+        } else {
+            self.open(&self.step.tableau.superbasics().collect::<Vec<_>>())?;
         }
+        let last_round = MOST_ROUNDS_PER_MEMBER * self.step.tableau.set.len();
+        let mut rounds = 0;
         let (mut has_moved, mut is_priced) = (true, false);
         while self.step.tableau.pivots < self.step.last_pivot && !self.step.tableau.accuracy.drifted {
             self.step.problem.design.monitor().check()?;
@@ -78,8 +83,13 @@ impl Descent<'_, '_, '_> {
                     // Released together, pins can block one another. One alone is sure to move.
                     let most = LEAST_RELEASED + self.step.tableau.size / TIGHT_PER_RELEASE;
                     let released = self.best_releases(if std::mem::take(&mut has_moved) { most } else { 1 });
-                    if released.is_empty() {
+                    rounds += 1;
+                    if released.is_empty() || rounds > last_round {
                         break;
+                    }
+                    // With the curvature of an earlier step, pins can be released and fixed in a circle.
+                    if std::mem::take(&mut is_inherited) {
+                        self.renew_curvature();
                     }
                     self.step.tableau.pivots += 1;
                     self.open(&released)?;
@@ -103,7 +113,6 @@ impl Descent<'_, '_, '_> {
         for slots in slots.chunks(OPENED_TOGETHER) {
             let rates: Vec<Vec<f64>> = slots.iter().map(|&slot| self.step.tableau.rates(slot)).collect();
             let images = self.images(slots, &rates)?;
-            let bends: Vec<Vec<f64>> = images.iter().map(|image| self.step.price_change(image)).collect();
             let aims: Vec<_> = slots.iter().map(|&slot| (slot, self.aim_of(slot))).collect();
             let edge = |(((slot, (target, range)), rates), image)| Edge {
                 slot,
@@ -113,10 +122,22 @@ impl Descent<'_, '_, '_> {
                 rates,
                 image,
             };
-            self.face.extend(aims.into_iter().zip(rates).zip(images).map(edge), &bends);
+            self.attach(aims.into_iter().zip(rates).zip(images).map(edge).collect());
         }
         self.measure_slopes(first);
         Ok(())
+    }
+
+    fn renew_curvature(&mut self) {
+        let mut edges = std::mem::take(self.face).edges.into_iter();
+        while edges.len() > 0 {
+            self.attach(edges.by_ref().take(OPENED_TOGETHER).collect());
+        }
+    }
+
+    fn attach(&mut self, edges: Vec<Edge>) {
+        let bends: Vec<Vec<f64>> = edges.iter().map(|edge| self.step.price_change(&edge.image)).collect();
+        self.face.extend(edges.into_iter(), &bends);
     }
 
     /// The slopes of the edges from `first` on, with what the prices do not yet show.
