@@ -2,6 +2,12 @@
 
 skip_row <- function(reason) stop(errorCondition(reason, class = "skipped_row"))
 
+needs <- function(package) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    skip_row(paste("it needs the package", package))
+  }
+}
+
 run_row <- function(row, run, group, out) {
   start <- Sys.time()
   lines <- tryCatch(run(), skipped_row = function(reason) {

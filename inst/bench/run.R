@@ -11,20 +11,20 @@ suppressPackageStartupMessages(library(ppads))
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 folder <- dirname(gsub("~+~", " ", script, fixed = TRUE))
-for (file in c("workloads.R", "measure.R", "targets.R", "results.R")) {
-  source(file.path(folder, file))
+for (part in c("workloads", "real-data", "measure", "targets", "results")) {
+  source(file.path(folder, paste0(part, ".R")))
 }
 
 usage <- c(
   limit = "the seconds after which a peer, or the longest path, is stopped",
   solvers = "the solvers of the group `peers`, with commas, or all",
   alternatives = "yes or no: whether to time \"auto\" against its two solvers",
-  leukemia = "the file leukemia.train.rda, if the package SIS is not installed",
+  data = "a folder with the data files of CRAN packages that are not installed",
   scratch = "a folder in which the 8 GB file of `file-backed` is kept",
   out = "the folder of the CSV files that the results are merged into"
 )
 settings <- list(
-  limit = "100", solvers = "all", alternatives = "yes", leukemia = "",
+  limit = "100", solvers = "all", alternatives = "yes", data = "",
   scratch = "", out = file.path(folder, "results")
 )
 arguments <- commandArgs(trailingOnly = TRUE)

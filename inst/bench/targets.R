@@ -39,6 +39,15 @@ own_certificate <- function(fit) {
   )
 }
 
+# The worst of a list of such figures.
+worst_of <- function(qualities) {
+  all <- do.call(rbind, qualities)
+  data.frame(
+    infeasibility = max(all$infeasibility), gap = max(all$gap), objective = NA,
+    converged = all(all$converged)
+  )
+}
+
 # Sets `seconds`, the time of `run()`, against the faster of the two solvers
 # that "auto" chooses from. They are stopped once they cannot change the verdict
 # and have had ten seconds or the time of "auto".

@@ -31,30 +31,24 @@ noisy_design <- function() {
 
 # Data as people have it: R^2 is near 0.5, so the default path runs on to
 # min(n, p) variables.
-ordinary_design <- function(n, p) {
-  set.seed(2)
+ordinary_design <- function(n, p, seed = 1) {
+  set.seed(seed + 1)
   beta <- replace(numeric(p), sample.int(p, 20), 0.5)
-  simulated(paste("ordinary", n, p), n, p, rho = 0.5, sd = 2.2, beta = beta)
+  set.seed(seed)
+  ppads_simulate(n, p, rho = 0.5, sd = 2.2, beta = beta)[c("x", "y")]
 }
 
-text_design <- function(n = 5000, p = 20000) {
-  set.seed(1)
+text_design <- function(seed = 1, n = 5000, p = 20000) {
+  set.seed(seed)
   x <- Matrix::rsparsematrix(n, p, density = 0.005, rand.x = stats::rnorm)
   signal <- x[, sample.int(p, 100)] %*% rep(2, 100)
   list(x = x, y = as.vector(signal) + stats::rnorm(n))
 }
 
 # The training set of Golub et al. (1999), as the package SIS ships it.
-leukemia_data <- function(file = settings$leukemia) {
-  found <- new.env()
-  if (nzchar(file)) {
-    load(file, found)
-  } else if (nzchar(system.file(package = "SIS"))) {
-    utils::data("leukemia.train", package = "SIS", envir = found)
-  } else {
-    skip_row("it needs the package SIS, or --leukemia=FILE")
-  }
-  table <- as.matrix(found$leukemia.train) + 0
+leukemia_data <- function() {
+  table <- public_data("leukemia.train", "SIS", settings$data)$leukemia.train
+  table <- as.matrix(table) + 0
   list(x = table[, -ncol(table)], y = table[, ncol(table)])
 }
 

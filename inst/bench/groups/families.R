@@ -1,4 +1,4 @@
-# Logistic and Poisson paths against glmnet's, and one lambda against hdme.
+# Logistic, Poisson and Cox paths, and one lambda against hdme.
 
 # AR(0.5) columns, of which 20 at random places have an effect.
 family_design <- function(family, n, p) {
@@ -48,17 +48,44 @@ family_accuracy <- function(data, path, family) {
 
 # glmnet has its default call. The other arguments go to ppads().
 path_line <- function(data, family, target, ...) {
-  if (!requireNamespace("glmnet", quietly = TRUE)) skip_row("it needs glmnet")
-  ours <- timed(function() ppads(data$x, data$y, family = family, ...))
-  theirs <- timed(function() glmnet::glmnet(data$x, data$y, family = family))
+  needs("glmnet")
+  times <- timed_in_turn(budget = 12, list(
+    ours = function() ppads(data$x, data$y, family = family, ...),
+    glmnet = function() glmnet::glmnet(data$x, data$y, family = family)
+  ))
   target_line(
-    "time / glmnet", ours$seconds, theirs$seconds, target,
-    quality = family_accuracy(data, ours$value, family)
+    "time / glmnet", times$ours$seconds, times$glmnet$seconds, target,
+    quality = family_accuracy(data, times$ours$value, family)
   )
 }
 
 automatic_line <- function(family, n, p) {
   path_line(family_design(family, n, p), family, 3, lambda.min.ratio = "auto")
+}
+
+tall_line <- function(n = 50000, p = 200) {
+  set.seed(1)
+  x <- matrix(stats::rnorm(n * p), n)
+  y <- stats::rbinom(n, 1, stats::plogis(0.15 * rowSums(x[, 1:50])))
+  path_line(list(x = x, y = y), "binomial", 1.5, lambda.min.ratio = "auto")
+}
+
+# Ten of 200 columns have an effect, and the grid ends before any other enters.
+cox_rows_line <- function(rows = c(5000, 50000)) {
+  needs("survival")
+  fit_of <- function(n) {
+    set.seed(1)
+    x <- matrix(stats::rnorm(n * 200), n)
+    time <- stats::rexp(n, exp(0.3 * rowSums(x[, 1:10])))
+    end <- stats::rexp(n, 0.5)
+    y <- survival::Surv(pmin(time, end), time <= end)
+    function() ppads(x, y, family = "cox", lambda.min.ratio = 0.3)
+  }
+  times <- timed_in_turn(lapply(rows, fit_of), budget = 8)
+  target_line(
+    "ten times the rows", times[[2]]$seconds, times[[1]]$seconds, 15,
+    quality = own_certificate(times[[2]]$value)
+  )
 }
 
 # One lambda, at half of the smallest that selects nothing.
@@ -90,5 +117,6 @@ list(
   `poisson-small` = function() automatic_line("poisson", 200, 500),
   `logistic-large` = function() automatic_line("binomial", 1000, 10000),
   `poisson-large` = function() automatic_line("poisson", 1000, 10000),
+  `logistic-tall` = tall_line, `cox-rows` = cox_rows_line,
   `logistic-hdme` = function() hdme_line("binomial")
 )

@@ -53,18 +53,34 @@ packed_lines <- function(n = 2000, p = 200000) {
   )
 }
 
+# How often `run()` reads X, by the engine's own count.
+passes <- function(run) {
+  count <- 0
+  record <- function(paths) count <<- count + attr(paths, "passes")
+  package <- asNamespace("ppads")
+  suppressMessages(trace(
+    "solve_paths",
+    exit = bquote(.(record)(returnValue())), print = FALSE, where = package
+  ))
+  on.exit(suppressMessages(untrace("solve_paths", where = package)))
+  run()
+  count
+}
+
 packed_cv_lines <- function(n = 2000, p = 200000) {
   data <- genotype_design(n, p)
   cv <- function() {
     cv.ppads(data$x, data$y, lambda.min.ratio = "auto", foldid = 1:n %% 10)
   }
   lambda <- cv()$lambda
-  runs <- timed_in_turn(list(
-    cv = cv, path = function() ppads(data$x, data$y, lambda = lambda)
-  ))
-  target_line(
-    "CV / one path to the same lambda", runs$cv$seconds, runs$path$seconds, 12,
-    quality = own_certificate(runs$cv$value)
+  path <- function() ppads(data$x, data$y, lambda = lambda)
+  runs <- timed_in_turn(list(cv = cv, path = path), budget = 20)
+  rbind(
+    target_line(
+      "CV / one path to the same lambda", runs$cv$seconds, runs$path$seconds,
+      target = 12, quality = own_certificate(runs$cv$value)
+    ),
+    target_line("passes of CV / of that path", passes(cv), passes(path), 2, "")
   )
 }
 

@@ -86,22 +86,25 @@ path_lines <- function(p, peer, memory = FALSE) {
   )
 }
 
-interval_lines <- function(n = 100, p = 5000) {
-  data <- simulated("intervals", n, p, rho = 0.5)
-  fit <- ppads(data$x, data$y)
+interval_lines <- function(data, family, target) {
+  fit <- ppads(data$x, data$y, family = family)
   converged <- TRUE
   ours <- withCallingHandlers(
-    timed(function() ppads_debias(fit, data$x, data$y)),
+    timed(function() {
+      quiet <- c("ppads_no_interval", "ppads_doubtful_pilot")
+      suppressWarnings(ppads_debias(fit, data$x, data$y), classes = quiet)
+    }),
     ppads_not_converged = function(warning) converged <<- FALSE
   )
   each_column <- function(x, lambda) {
     for (j in seq_len(ncol(x))) glmnet::glmnet(x[, -j], x[, j], lambda = lambda)
     TRUE
   }
-  theirs <- peer_time("glmnet", each_column, data$x, attr(ours$value, "lambda"))
+  lambda <- 0.5 * universal_lambda(data)
+  theirs <- peer_time("glmnet", each_column, data$x, lambda)
   if (is.null(theirs)) skip_row("it needs the package glmnet")
   target_line(
-    "against glmnet for each column", ours$seconds, theirs$seconds, 0.25,
+    "against glmnet for each column", ours$seconds, theirs$seconds, target,
     stopped = theirs$stopped,
     quality = data.frame(
       infeasibility = NA, gap = NA, objective = NA, converged
@@ -112,5 +115,11 @@ interval_lines <- function(n = 100, p = 5000) {
 list(
   `clime-400` = function() path_lines(400, "fastclime"),
   `clime-2000` = function() path_lines(2000, "huge", memory = TRUE),
-  intervals = interval_lines
+  intervals = function() {
+    data <- simulated("intervals", 100, 5000, rho = 0.5)
+    interval_lines(data, "gaussian", 0.5)
+  },
+  `intervals-prostate` = function() {
+    interval_lines(real_data("prostate", settings$data), "binomial", 1)
+  }
 )

@@ -2,7 +2,7 @@
 
 # `targets` has one for the default grid and one for the automatic end.
 default_calls <- function(data, targets, cv = FALSE, ends = 1:2) {
-  if (!requireNamespace("glmnet", quietly = TRUE)) skip_row("it needs glmnet")
+  needs("glmnet")
   call <- function(path, folds, ...) {
     function() {
       if (cv) {
@@ -17,7 +17,8 @@ default_calls <- function(data, targets, cv = FALSE, ends = 1:2) {
     "automatic end" = call(ppads, cv.ppads, lambda.min.ratio = "auto")
   )
   times <- timed_in_turn(
-    c(runs[ends], glmnet = call(glmnet::glmnet, glmnet::cv.glmnet))
+    c(runs[ends], glmnet = call(glmnet::glmnet, glmnet::cv.glmnet)),
+    budget = 2
   )
   line <- function(at) {
     ours <- times[[names(runs)[at]]]
@@ -37,25 +38,37 @@ default_calls <- function(data, targets, cv = FALSE, ends = 1:2) {
   do.call(rbind, lapply(ends, line))
 }
 
+# The work on one simulated data set can be a third of that on the next, so each
+# line is the one with the median ratio over the seeds.
+over_seeds <- function(design, ..., seeds = 1:3) {
+  function() {
+    lines <- lapply(seeds, function(seed) default_calls(design(seed), ...))
+    lines <- do.call(rbind, lines)
+    middle <- function(lines) {
+      lines[order(lines$ratio)[ceiling(nrow(lines) / 2)], ]
+    }
+    measures <- factor(lines$measure, unique(lines$measure))
+    do.call(rbind, unname(lapply(split(lines, measures), middle)))
+  }
+}
+
+ordinary <- function(n, p) function(seed) ordinary_design(n, p, seed)
+
+dense <- function(seed) {
+  set.seed(seed)
+  ppads_simulate(720, 2560, "dense")[c("x", "y")]
+}
+
 list(
-  `ordinary-500` = function() {
-    default_calls(ordinary_design(500, 5000), c(1.5, NA))
-  },
-  `ordinary-500-cv` = function() {
-    default_calls(ordinary_design(500, 5000), c(1.5, NA), cv = TRUE)
-  },
-  `ordinary-1000` = function() {
-    default_calls(ordinary_design(1000, 10000), c(3, NA))
-  },
-  `ordinary-1000-cv` = function() {
-    default_calls(ordinary_design(1000, 10000), c(NA, 0.3), cv = TRUE)
-  },
-  `ordinary-square` = function() {
-    default_calls(ordinary_design(1000, 900), c(2, NA))
-  },
-  `ordinary-tall` = function() {
-    default_calls(ordinary_design(20000, 2000), c(1, NA))
-  },
-  `dense1-default` = function() default_calls(dense_design(1), c(5, NA)),
-  text = function() default_calls(text_design(), c(NA, 10), ends = 2)
+  `ordinary-500` = over_seeds(ordinary(500, 5000), c(1.5, NA)),
+  `ordinary-500-cv` = over_seeds(ordinary(500, 5000), c(1.5, NA), cv = TRUE),
+  `ordinary-1000` = over_seeds(ordinary(1000, 10000), c(3, NA)),
+  `ordinary-1000-cv` = over_seeds(
+    ordinary(1000, 10000), c(NA, 0.3),
+    cv = TRUE, ends = 2
+  ),
+  `ordinary-square` = over_seeds(ordinary(1000, 900), c(2, NA)),
+  `ordinary-tall` = over_seeds(ordinary(20000, 2000), c(1, NA)),
+  `dense1-default` = over_seeds(dense, c(5, NA)),
+  text = over_seeds(text_design, c(NA, 10), ends = 2)
 )

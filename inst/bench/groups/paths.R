@@ -1,7 +1,7 @@
 # Whole paths with default settings, against glmnet on the same lambdas.
 
 against_glmnet <- function(data, target, ..., foldid = NULL) {
-  if (!requireNamespace("glmnet", quietly = TRUE)) skip_row("it needs glmnet")
+  needs("glmnet")
   fitters <- if (is.null(foldid)) {
     list(ppads = ppads, glmnet = glmnet::glmnet)
   } else {

@@ -1,7 +1,7 @@
 # The time of a path against the size of its last model.
 
 size_lines <- function(sizes = c(10, 25, 50, 100, 200, 400, 600, 800, 1000)) {
-  if (!requireNamespace("glmnet", quietly = TRUE)) skip_row("it needs glmnet")
+  needs("glmnet")
   data <- ordinary_design(1000, 10000)
   fitters <- list(ppads = ppads, glmnet = glmnet::glmnet)
   line <- function(solver, dfmax) {

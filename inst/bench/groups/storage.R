@@ -9,7 +9,7 @@ sparse_matrix_design <- function(n = 10000, p = 500000) {
 }
 
 sparse_lines <- function() {
-  if (!requireNamespace("glmnet", quietly = TRUE)) skip_row("it needs glmnet")
+  needs("glmnet")
   data <- sparse_matrix_design()
   ours <- timed(function() ppads(data$x, data$y, dfmax = 100), budget = 4)
   theirs <- timed(function() glmnet::glmnet(data$x, data$y, dfmax = 100), 4)
