@@ -11,6 +11,7 @@ reference:
   - title: Use a fit
     contents:
       - predict.ppads
+      - survfit.ppads
       - summary.ppads
       - plot.ppads
       - logLik.ppads

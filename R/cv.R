@@ -4,10 +4,10 @@
 #' its lambdas by k-fold cross-validation.
 #'
 #' Each fold is centred and standardised on its own training rows. The folds
-#' are solved in parallel, as views of `x` and not as copies. Random folds
+#' are solved in parallel and share their passes over `x`. Random folds
 #' follow [set.seed()]. They share out two classes evenly, and likewise the zero
-#' counts of a Poisson model. With `refit = TRUE`, each fold refits too, so that
-#' the errors are those of the Gauss-Dantzig selector.
+#' counts of a Poisson model and the events of Cox's. With `refit = TRUE`, each
+#' fold refits too, so that the errors are those of the Gauss-Dantzig selector.
 #'
 #' With `lambda.min.ratio = "auto"`, the grid ends once the error of the
 #' held-out rows has clearly passed its minimum. On noisy data this saves most
@@ -27,7 +27,10 @@
 #'   the mean squared and absolute error of the fitted mean or probability; for
 #'   a logistic model, glmnet reports twice these. For two classes, `"class"` is
 #'   the share that is misclassified, and `"auc"` the area under the ROC curve,
-#'   which is computed within each fold and maximised.
+#'   which is computed within each fold and maximised. For Cox's model, the
+#'   deviance of a fold is that of all rows less that of its training rows
+#'   (Verweij and van Houwelingen, 1993), divided by its rows. `"C"` is
+#'   Harrell's concordance within each fold, which is maximised.
 #' @param keep `TRUE` or `FALSE`: whether to return `fit.preval`.
 #' @return A list of class `"cv.ppads"`:
 #'   \item{lambda, nzero}{The lambdas, and the number of nonzero coefficients at
@@ -44,6 +47,9 @@
 #'     too.}
 #'   \item{fit.preval}{With `keep = TRUE`, a matrix with a column for each
 #'     lambda: each row's linear predictor, from the fold that held it out.}
+#' @references Verweij, P. J. M. and van Houwelingen, H. C. (1993).
+#'   Cross-validation in survival analysis. *Statistics in Medicine*, 12,
+#'   2305-2314.
 #' @seealso [predict.cv.ppads()], [plot.cv.ppads()], [summary.cv.ppads()].
 #' @examples
 #' set.seed(1)

@@ -34,9 +34,10 @@ plot.ppads_intervals <- function(x, ..., top = 20) {
   level <- attr(x, "level")
   title <- "Estimate and interval"
   if (length(level)) title <- paste0("Estimate and ", 100 * level, "% interval")
+  limits <- c(shown$estimate, shown$conf.low, shown$conf.high)
   draw(graphics::plot.default, list(
     NA, NA,
-    xlim = range(0, shown$conf.low, shown$conf.high),
+    xlim = range(0, limits, finite = TRUE),
     ylim = c(0.5, max(at) + 0.5), yaxt = "n", xlab = title, ylab = ""
   ), list(...))
   size <- 0.8 * graphics::par("cex")
@@ -44,7 +45,12 @@ plot.ppads_intervals <- function(x, ..., top = 20) {
   graphics::abline(v = 0, lty = 3L)
   marked <- if (length(level)) shown$p.adjusted <= 1 - level else FALSE
   colour <- ifelse(marked, accent, "grey35")
-  graphics::segments(shown$conf.low, at, shown$conf.high, at, col = colour)
+  # An infinite limit runs to the edge.
+  edges <- range(graphics::par("usr")[1:2])
+  graphics::segments(
+    pmax(shown$conf.low, edges[1L]), at, pmin(shown$conf.high, edges[2L]), at,
+    col = colour
+  )
   graphics::points(
     shown$estimate, at,
     pch = 21, col = colour, bg = ifelse(marked, accent, "white")

@@ -18,9 +18,10 @@
 #' the Dantzig selector in place of the lasso. For each column:
 #'
 #' 1. It is regressed on the others at the lambda \eqn{\sigma \sqrt{\log(p) /
-#'    n}}, for up to three rounds. \eqn{\sigma} starts at 1, and is then the
-#'    residual standard deviation of least squares on the columns selected. The
-#'    last selection of at most \eqn{n / 3} columns is kept.
+#'    n}}. \eqn{\sigma} starts at 1, and is then the residual standard deviation
+#'    of least squares on the columns selected. There are up to three rounds,
+#'    while that falls. The last selection of at most \eqn{n / 3} columns is
+#'    kept.
 #' 2. The response is fitted without a penalty on the column, that selection,
 #'    the pilot's variables and the unpenalised ones. Outside the linear model
 #'    the fit has Firth's (1993) correction, which keeps it finite.
@@ -32,6 +33,7 @@
 #'    divided by the factor by which step 3 raised the variance. Those intervals
 #'    need not be symmetric, and `statistic` is the signed root of that ratio.
 #'    It is referred to the t distribution for counts, and else to the normal.
+#'    A limit is infinite if the likelihood is too flat to set one.
 #'
 #' In the linear model, `weights` are read as by [lm()]. In the others, whole
 #' numbers count rows or trials, as in [glm()], and any other weights are

@@ -1,16 +1,17 @@
 #' ppads: the Dantzig selector, exact and in parallel
 #'
-#' Fits sparse linear, logistic and Poisson models by the Dantzig selector and
-#' its SCAD and MCP versions, and certifies each solution. The interface follows
-#' glmnet's.
+#' Fits sparse linear, logistic, Poisson and Cox models by the Dantzig selector
+#' and its SCAD and MCP versions, and certifies each solution. The interface
+#' follows glmnet's.
 #'
 #' * [ppads()] fits a path, and [ppads_control()] sets its solver.
 #' * [cv.ppads()] tunes it by cross-validation, and `s = "hbic"` in
 #'   [coef()][predict.ppads] or [predict()][predict.ppads] by HBIC.
 #' * [ppads_debias()] gives confidence intervals, and [ppads_clime()] estimates
 #'   a sparse precision matrix.
+#' * [ppads_bed()] opens genotypes in PLINK files.
 #' * `vignette("ppads")` goes from a data frame to a tuned model, and
-#'   `vignette("families", "ppads")` fits classes and counts.
+#'   `vignette("families", "ppads")` fits classes, counts and survival times.
 #'
 #' @section Options:
 #' * `ppads.threads`: the default number of threads.

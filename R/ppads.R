@@ -1,7 +1,7 @@
 #' Fit a Dantzig selector path
 #'
-#' Fits a sparse linear, logistic or Poisson model by the Dantzig selector, or
-#' by its SCAD or MCP version, for a sequence of lambdas, and certifies each
+#' Fits a sparse linear, logistic, Poisson or Cox model by the Dantzig selector,
+#' or by its SCAD or MCP version, for a sequence of lambdas, and certifies each
 #' solution.
 #'
 #' With the predictors \eqn{X} and the response \eqn{y} centred and scaled as
@@ -22,9 +22,11 @@
 #'
 #' @section Where the path ends:
 #' The default grid runs from the smallest lambda that selects nothing down to
-#' `lambda.min.ratio` times that. It stops early once it explains 99.9% of what
-#' both the mean and its first model leave unexplained. A `lambda` that you give
-#' is solved, unless `dfmax` or separation cuts the path.
+#' `lambda.min.ratio` times that. It stops early once the fit is saturated: the
+#' deviance is below a thousandth of the null deviance, and of the deviance with
+#' only the unpenalised variables. A `lambda` that you give is solved, unless
+#' `dfmax` or separation cuts the path. `print()` and `summary()` say why a path
+#' has ended early.
 #'
 #' On noisy data, most of the time goes to the end of that grid, where the
 #' models are too large to be of use. With `lambda.min.ratio = "auto"` the grid
@@ -32,29 +34,46 @@
 #' clearly passed its minimum. That may be long before the default end, or after
 #' it, down to 1e-4 times the start, so the path may have more than `nlambda`
 #' values. [ppads()] estimates the error by generalised cross-validation, and
-#' [cv.ppads()] by its folds.
+#' [cv.ppads()] by the very errors that it reports. With more columns than rows,
+#' [cv.ppads()] also ends once the models have stopped growing and the error has
+#' long stopped falling.
 #'
 #' @section Logistic and Poisson models:
 #' With `family = "binomial"` or `"poisson"`, the residual \eqn{y - Xb} in the
 #' constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
 #' or mean count. This is the generalised Dantzig selector of James and
 #' Radchenko (2009). At lambda 0 it is the fit of [glm()], which does not exist
-#' if the predictors separate the classes. SCAD and MCP leave large coefficients
-#' free, so their paths end before the first model that separates them. There is
-#' a warning, of class `"ppads_separation"`, if that cuts off a `lambda` that
-#' you gave, or if a refit has no maximum.
+#' if the predictors separate the classes. There is a warning, of class
+#' `"ppads_separation"`, if that cuts off a `lambda` that you gave, or if a
+#' refit has no maximum.
+#'
+#' SCAD and MCP leave large coefficients unpenalised, which has no finite
+#' solution if those variables separate even a few rows, as a rare word can.
+#' From the first lambda at which that happens, each variable keeps at least a
+#' tenth of its penalty. The fit records that lambda as `lambda.floored`.
 #'
 #' A binomial `y` holds two classes, of which the second is the success; or
 #' proportions, with the numbers of trials as `weights`; or it is a matrix
 #' `cbind(successes, failures)`. That is the order of [glm()], and the reverse
 #' of glmnet's. A Poisson `y` holds counts, which may be fractions.
 #'
+#' @section Cox's model:
+#' A `y` from [survival::Surv()], right-censored or with start and stop times,
+#' gives the Dantzig selector of Antoniadis, Fryzlewicz and Letue (2010). The
+#' residuals in the constraints are the martingale residuals, so lambda bounds
+#' the score of the partial likelihood, and lambda 0 gives the fit of
+#' [survival::coxph()]. There is no intercept. A formula may have `strata()` and
+#' `offset()` terms. Other kinds of censoring, and terms such as `cluster()`,
+#' `tt()` and `frailty()`, are refused. What is said of separation above holds
+#' for a partial likelihood with no maximum. [survfit.ppads()] gives survival
+#' curves.
+#'
 #' @section Measurement error:
 #' Errors in the predictors make the true coefficients violate the constraints,
 #' so that variables enter only to make up for them. `delta` widens the bound
 #' from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
 #' standardised scale and without the intercept. This is the matrix uncertainty
-#' selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
+#' selector of Rosenbaum and Tsybakov (2010). Outside the linear model,
 #' `delta` is multiplied by the root mean square of the fitted variances.
 #'
 #' Cross-validation cannot choose `delta`, because the rows that it holds out
@@ -69,9 +88,10 @@
 #' objectives. `converged` says that both are within the `tol` of
 #' [ppads_control()]. If any solution is not, there is one warning, of class
 #' `"ppads_not_converged"`. For SCAD and MCP the certificate is that of the last
-#' weighted problem.
+#' weighted problem. With `delta`, `infeasibility` is relative to the widened
+#' bound.
 #'
-#' The constraints of a logistic or Poisson model are not linear.
+#' The constraints of a logistic, Poisson or Cox model are not linear.
 #' `infeasibility` refers to these true constraints, and `gap` to the linear
 #' program that approximates them at the solution. Together they prove a
 #' stationary point, which need not be the global minimum.
@@ -88,7 +108,7 @@
 #' logistic and Poisson models, the deviance divided by \eqn{n} takes the place
 #' of \eqn{\log(RSS)}. The scale of `weights` then matters, as it does in
 #' [glm()], and counts that vary more than Poisson counts do get too large a
-#' model.
+#' model. In Cox's model, \eqn{n} is the number of events.
 #'
 #' As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 #' falls without bound whatever the data. So the search covers models of up to
@@ -102,15 +122,24 @@
 #'
 #' @param x The predictors, with a row for each observation: a numeric or
 #'   logical matrix, a data frame of such columns, any matrix of the Matrix
-#'   package, a `big.matrix` of the bigmemory package, or a matrix from
-#'   [ppads_distribute()]. Sparse matrices stay sparse, and a `big.matrix` is
-#'   read in place. Missing and infinite values are errors.
+#'   package, a `big.matrix` of the bigmemory package, genotypes from
+#'   [ppads_bed()], or a matrix from [ppads_distribute()]. Sparse matrices stay
+#'   sparse, and files are read in place. Missing and infinite values are
+#'   errors, except for missing genotypes.
 #' @param y The response: a numeric vector, or a matrix or data frame with one
 #'   column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
-#'   `family = "binomial"` it may also have two columns.
+#'   `family = "binomial"` it may also have two columns. For Cox's model it is a
+#'   [survival::Surv()] object.
 #' @param family `"gaussian"` for a linear model, `"binomial"` for a logistic
-#'   one, or `"poisson"`. [gaussian()], [binomial()] and [poisson()] with their
-#'   default links mean the same.
+#'   one, `"poisson"` or `"cox"`. [gaussian()], [binomial()] and [poisson()]
+#'   with their default links mean the same. The default is `"cox"` for a `Surv`
+#'   response, and else `"gaussian"`.
+#' @param ties For Cox's model, `"efron"` or `"breslow"`: how tied event times
+#'   are treated. The default is that of [survival::coxph()]; glmnet has
+#'   Breslow's.
+#' @param strata For Cox's model, a vector or factor with a label for each row.
+#'   Each stratum has its own baseline hazard.
+#' @param alpha The number 1, which is accepted for the sake of glmnet scripts.
 #' @param offset A numeric vector with a value for each row, such as the log of
 #'   an exposure. It is added to the linear predictor.
 #' @param delta A number, at least 0: the allowance for errors in the
@@ -140,8 +169,8 @@
 #' @param algorithm A string. `"simplex"` follows the exact path.
 #'   `"restarted"` is a proximal method for models with very many nonzeros.
 #'   `"auto"` chooses between them along the path. `"ppa"`, `"pppa"` and
-#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic and
-#'   Poisson models take only `"auto"`, which for them is a Newton method.
+#'   `"ipppa"` are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic,
+#'   Poisson and Cox models take only `"auto"`, which is then a Newton method.
 #' @param blocks How the columns are split: a number of blocks of neighbouring
 #'   columns, from 1 to the number of columns, or a label for each column. Only
 #'   `"ipppa"` uses it. Each block then has its own step size, so the iterates
@@ -181,12 +210,20 @@
 #'   \item{stopped}{Why the path ended: `"complete"`, `"dfmax"`,
 #'     `"saturated"`, `"auto"`, or `"separated"` if the next lambda has no
 #'     finite solution.}
+#'   \item{lambda.floored}{Only if SCAD or MCP met separation: the first lambda
+#'     at which each variable keeps a tenth of its penalty.}
+#'   \item{ties, strata, nevents}{For Cox's model: the method for ties, the
+#'     strata, and the number of events.}
 #'   \item{mu, eta}{The values that `"ppa"`, `"pppa"` or `"ipppa"` used.}
 #'   \item{refit}{With `refit = TRUE`, a list of `a0`, `beta`, `df`, `resdev`,
 #'     `rss`, `dev.ratio` and `hbic` for the refitted models.}
 #'
 #'   Its other elements serve the methods.
 #' @references
+#' Antoniadis, A., Fryzlewicz, P. and Letue, F. (2010). The Dantzig selector in
+#' Cox's proportional hazards model. *Scandinavian Journal of Statistics*, 37,
+#' 531-552.
+#'
 #' Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation
 #' when p is much larger than n. *Annals of Statistics*, 35, 2313-2351.
 #'

@@ -25,7 +25,7 @@
 #'   model was fitted with `offset`. An offset that a formula's fit computed
 #'   from its `data` is computed from `newx` instead.
 #' @param type A string: `"link"` for the linear predictor; `"response"` for the
-#'   mean or the probability, which in a linear model is the same; `"class"` for
+#'   mean, the probability or, in Cox's model, the relative risk; `"class"` for
 #'   the labels of a two-class response, cut at 0.5; `"coefficients"`; or
 #'   `"nonzero"` for the positions of the selected variables.
 #' @param exact `TRUE` or `FALSE`: whether to solve for `s`.
@@ -39,10 +39,11 @@
 #' @param ... For `predict()` and for a cross-validated fit, the arguments of
 #'   `coef()` from `exact` on. Any other argument is an error.
 #' @return `coef()` gives a sparse matrix with the intercept in its first row,
-#'   and `predict()` a matrix with a row for each row of `newx`. Both have a
-#'   column for each `s`. `type = "nonzero"` gives a list with a named integer
-#'   vector for each `s`. Columns of `x` without names are called `V1`, `V2` and
-#'   so on, but `coef()` leaves out names that would not fit in memory.
+#'   unless the model is Cox's, which has none. `predict()` gives a matrix with
+#'   a row for each row of `newx`. Both have a column for each `s`.
+#'   `type = "nonzero"` gives a list with a named integer vector for each `s`.
+#'   Columns of `x` without names are called `V1`, `V2` and so on, but `coef()`
+#'   leaves out names that would not fit in memory.
 #' @examples
 #' x <- as.matrix(mtcars[-1])
 #' fit <- ppads(x, mtcars$mpg)
@@ -134,6 +135,7 @@ coef.ppads <- function(object, s = NULL, ..., exact = FALSE, refit = NULL,
                        threshold = NULL, hbic.constant = NULL, x = NULL,
                        y = NULL, data = NULL, weights = NULL,
                        penalty.factor = NULL, offset = NULL, exclude = NULL) {
+  object <- current_fit(object)
   models <- chosen_models(
     object, s, ...,
     exact = exact, refit = refit, threshold = threshold,

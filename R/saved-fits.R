@@ -1,5 +1,6 @@
 # The version of a fit's fields. tests/testthat/fixtures has a file for each.
-format_version <- 2L
+# Format 3 only adds fields that a fit may lack, so format 2 needs no migration.
+format_version <- 3L
 
 #' Bring a fit that an earlier version saved up to date
 #'

@@ -41,15 +41,17 @@ cv.ppads(x, ...)
 \arguments{
 \item{x}{The predictors, with a row for each observation: a numeric or
 logical matrix, a data frame of such columns, any matrix of the Matrix
-package, a \code{big.matrix} of the bigmemory package, or a matrix from
-\code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay sparse, and a \code{big.matrix} is
-read in place. Missing and infinite values are errors.}
+package, a \code{big.matrix} of the bigmemory package, genotypes from
+\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay
+sparse, and files are read in place. Missing and infinite values are
+errors, except for missing genotypes.}
 
 \item{...}{Arguments for \code{\link[=ppads]{ppads()}}, such as \code{penalty}, \code{lambda} or \code{refit}.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
 column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
-\code{family = "binomial"} it may also have two columns.}
+\code{family = "binomial"} it may also have two columns. For Cox's model it is a
+\code{\link[survival:Surv]{survival::Surv()}} object.}
 
 \item{nfolds}{A count, from 2 to the number of rows: the number of folds.}
 
@@ -62,7 +64,10 @@ of a row, which for the linear model is \code{"mse"}. \code{"mse"} and \code{"ma
 the mean squared and absolute error of the fitted mean or probability; for
 a logistic model, glmnet reports twice these. For two classes, \code{"class"} is
 the share that is misclassified, and \code{"auc"} the area under the ROC curve,
-which is computed within each fold and maximised.}
+which is computed within each fold and maximised. For Cox's model, the
+deviance of a fold is that of all rows less that of its training rows
+(Verweij and van Houwelingen, 1993), divided by its rows. \code{"C"} is
+Harrell's concordance within each fold, which is maximised.}
 
 \item{weights}{A numeric vector of row weights, each at least 0. With a
 formula it may name a column of \code{data}.}
@@ -70,13 +75,21 @@ formula it may name a column of \code{data}.}
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
 \item{family}{\code{"gaussian"} for a linear model, \code{"binomial"} for a logistic
-one, or \code{"poisson"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}} with their
-default links mean the same.}
+one, \code{"poisson"} or \code{"cox"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}}
+with their default links mean the same. The default is \code{"cox"} for a \code{Surv}
+response, and else \code{"gaussian"}.}
 
 \item{offset}{A numeric vector with a value for each row, such as the log of
 an exposure. It is added to the linear predictor.}
 
 \item{keep}{\code{TRUE} or \code{FALSE}: whether to return \code{fit.preval}.}
+
+\item{ties}{For Cox's model, \code{"efron"} or \code{"breslow"}: how tied event times
+are treated. The default is that of \code{\link[survival:coxph]{survival::coxph()}}; glmnet has
+Breslow's.}
+
+\item{strata}{For Cox's model, a vector or factor with a label for each row.
+Each stratum has its own baseline hazard.}
 
 \item{formula}{A formula with a response.}
 
@@ -114,10 +127,10 @@ its lambdas by k-fold cross-validation.
 }
 \details{
 Each fold is centred and standardised on its own training rows. The folds
-are solved in parallel, as views of \code{x} and not as copies. Random folds
+are solved in parallel and share their passes over \code{x}. Random folds
 follow \code{\link[=set.seed]{set.seed()}}. They share out two classes evenly, and likewise the zero
-counts of a Poisson model. With \code{refit = TRUE}, each fold refits too, so that
-the errors are those of the Gauss-Dantzig selector.
+counts of a Poisson model and the events of Cox's. With \code{refit = TRUE}, each
+fold refits too, so that the errors are those of the Gauss-Dantzig selector.
 
 With \code{lambda.min.ratio = "auto"}, the grid ends once the error of the
 held-out rows has clearly passed its minimum. On noisy data this saves most
@@ -133,6 +146,11 @@ cv
 plot(cv)
 coef(cv, s = "lambda.min")
 predict(cv, mtcars[1:3, ])
+}
+\references{
+Verweij, P. J. M. and van Houwelingen, H. C. (1993).
+Cross-validation in survival analysis. \emph{Statistics in Medicine}, 12,
+2305-2314.
 }
 \seealso{
 \code{\link[=predict.cv.ppads]{predict.cv.ppads()}}, \code{\link[=plot.cv.ppads]{plot.cv.ppads()}}, \code{\link[=summary.cv.ppads]{summary.cv.ppads()}}.

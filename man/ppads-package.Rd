@@ -5,9 +5,9 @@
 \alias{ppads-package}
 \title{ppads: the Dantzig selector, exact and in parallel}
 \description{
-Fits sparse linear, logistic and Poisson models by the Dantzig selector and
-its SCAD and MCP versions, and certifies each solution. The interface follows
-glmnet's.
+Fits sparse linear, logistic, Poisson and Cox models by the Dantzig selector
+and its SCAD and MCP versions, and certifies each solution. The interface
+follows glmnet's.
 }
 \details{
 \itemize{
@@ -16,8 +16,9 @@ glmnet's.
 \link[=predict.ppads]{coef()} or \link[=predict.ppads]{predict()} by HBIC.
 \item \code{\link[=ppads_debias]{ppads_debias()}} gives confidence intervals, and \code{\link[=ppads_clime]{ppads_clime()}} estimates
 a sparse precision matrix.
+\item \code{\link[=ppads_bed]{ppads_bed()}} opens genotypes in PLINK files.
 \item \code{vignette("ppads")} goes from a data frame to a tuned model, and
-\code{vignette("families", "ppads")} fits classes and counts.
+\code{vignette("families", "ppads")} fits classes, counts and survival times.
 }
 }
 \section{Options}{

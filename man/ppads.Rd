@@ -53,16 +53,18 @@ ppads(x, ...)
 \arguments{
 \item{x}{The predictors, with a row for each observation: a numeric or
 logical matrix, a data frame of such columns, any matrix of the Matrix
-package, a \code{big.matrix} of the bigmemory package, or a matrix from
-\code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay sparse, and a \code{big.matrix} is
-read in place. Missing and infinite values are errors.}
+package, a \code{big.matrix} of the bigmemory package, genotypes from
+\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay
+sparse, and files are read in place. Missing and infinite values are
+errors, except for missing genotypes.}
 
 \item{...}{For a formula, the arguments of the default method. Any other
 argument is an error.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
 column. Two classes (a factor, text or logical) are fitted as 0 and 1. For
-\code{family = "binomial"} it may also have two columns.}
+\code{family = "binomial"} it may also have two columns. For Cox's model it is a
+\code{\link[survival:Surv]{survival::Surv()}} object.}
 
 \item{penalty}{\code{"l1"} (or \code{"lasso"}), \code{"scad"} or \code{"mcp"}.}
 
@@ -98,8 +100,8 @@ coefficients than this.}
 \item{algorithm}{A string. \code{"simplex"} follows the exact path.
 \code{"restarted"} is a proximal method for models with very many nonzeros.
 \code{"auto"} chooses between them along the path. \code{"ppa"}, \code{"pppa"} and
-\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic and
-Poisson models take only \code{"auto"}, which for them is a Newton method.}
+\code{"ipppa"} are Algorithms 1, 2 and 3 of Wu et al. (2025). Logistic,
+Poisson and Cox models take only \code{"auto"}, which is then a Newton method.}
 
 \item{blocks}{How the columns are split: a number of blocks of neighbouring
 columns, from 1 to the number of columns, or a label for each column. Only
@@ -125,8 +127,9 @@ the standardised scale.}
 smaller model.}
 
 \item{family}{\code{"gaussian"} for a linear model, \code{"binomial"} for a logistic
-one, or \code{"poisson"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}} with their
-default links mean the same.}
+one, \code{"poisson"} or \code{"cox"}. \code{\link[=gaussian]{gaussian()}}, \code{\link[=binomial]{binomial()}} and \code{\link[=poisson]{poisson()}}
+with their default links mean the same. The default is \code{"cox"} for a \code{Surv}
+response, and else \code{"gaussian"}.}
 
 \item{offset}{A numeric vector with a value for each row, such as the log of
 an exposure. It is added to the linear predictor.}
@@ -135,6 +138,15 @@ an exposure. It is added to the linear predictor.}
 predictors.}
 
 \item{exclude}{A vector of column numbers to leave out of every model.}
+
+\item{alpha}{The number 1, which is accepted for the sake of glmnet scripts.}
+
+\item{ties}{For Cox's model, \code{"efron"} or \code{"breslow"}: how tied event times
+are treated. The default is that of \code{\link[survival:coxph]{survival::coxph()}}; glmnet has
+Breslow's.}
+
+\item{strata}{For Cox's model, a vector or factor with a label for each row.
+Each stratum has its own baseline hazard.}
 
 \item{formula}{A formula with a response.}
 
@@ -166,6 +178,10 @@ algorithm.}
 \item{stopped}{Why the path ended: \code{"complete"}, \code{"dfmax"},
 \code{"saturated"}, \code{"auto"}, or \code{"separated"} if the next lambda has no
 finite solution.}
+\item{lambda.floored}{Only if SCAD or MCP met separation: the first lambda
+at which each variable keeps a tenth of its penalty.}
+\item{ties, strata, nevents}{For Cox's model: the method for ties, the
+strata, and the number of events.}
 \item{mu, eta}{The values that \code{"ppa"}, \code{"pppa"} or \code{"ipppa"} used.}
 \item{refit}{With \code{refit = TRUE}, a list of \code{a0}, \code{beta}, \code{df}, \code{resdev},
 \code{rss}, \code{dev.ratio} and \code{hbic} for the refitted models.}
@@ -173,8 +189,8 @@ finite solution.}
 Its other elements serve the methods.
 }
 \description{
-Fits a sparse linear, logistic or Poisson model by the Dantzig selector, or
-by its SCAD or MCP version, for a sequence of lambdas, and certifies each
+Fits a sparse linear, logistic, Poisson or Cox model by the Dantzig selector,
+or by its SCAD or MCP version, for a sequence of lambdas, and certifies each
 solution.
 }
 \details{
@@ -197,9 +213,11 @@ different solutions of the same l1 norm.
 \section{Where the path ends}{
 
 The default grid runs from the smallest lambda that selects nothing down to
-\code{lambda.min.ratio} times that. It stops early once it explains 99.9\% of what
-both the mean and its first model leave unexplained. A \code{lambda} that you give
-is solved, unless \code{dfmax} or separation cuts the path.
+\code{lambda.min.ratio} times that. It stops early once the fit is saturated: the
+deviance is below a thousandth of the null deviance, and of the deviance with
+only the unpenalised variables. A \code{lambda} that you give is solved, unless
+\code{dfmax} or separation cuts the path. \code{print()} and \code{summary()} say why a path
+has ended early.
 
 On noisy data, most of the time goes to the end of that grid, where the
 models are too large to be of use. With \code{lambda.min.ratio = "auto"} the grid
@@ -207,7 +225,9 @@ has the same start and spacing, but ends once the prediction error has
 clearly passed its minimum. That may be long before the default end, or after
 it, down to 1e-4 times the start, so the path may have more than \code{nlambda}
 values. \code{\link[=ppads]{ppads()}} estimates the error by generalised cross-validation, and
-\code{\link[=cv.ppads]{cv.ppads()}} by its folds.
+\code{\link[=cv.ppads]{cv.ppads()}} by the very errors that it reports. With more columns than rows,
+\code{\link[=cv.ppads]{cv.ppads()}} also ends once the models have stopped growing and the error has
+long stopped falling.
 }
 
 \section{Logistic and Poisson models}{
@@ -216,15 +236,32 @@ With \code{family = "binomial"} or \code{"poisson"}, the residual \eqn{y - Xb} i
 constraints becomes \eqn{y - \mu}, where \eqn{\mu} is the fitted probability
 or mean count. This is the generalised Dantzig selector of James and
 Radchenko (2009). At lambda 0 it is the fit of \code{\link[=glm]{glm()}}, which does not exist
-if the predictors separate the classes. SCAD and MCP leave large coefficients
-free, so their paths end before the first model that separates them. There is
-a warning, of class \code{"ppads_separation"}, if that cuts off a \code{lambda} that
-you gave, or if a refit has no maximum.
+if the predictors separate the classes. There is a warning, of class
+\code{"ppads_separation"}, if that cuts off a \code{lambda} that you gave, or if a
+refit has no maximum.
+
+SCAD and MCP leave large coefficients unpenalised, which has no finite
+solution if those variables separate even a few rows, as a rare word can.
+From the first lambda at which that happens, each variable keeps at least a
+tenth of its penalty. The fit records that lambda as \code{lambda.floored}.
 
 A binomial \code{y} holds two classes, of which the second is the success; or
 proportions, with the numbers of trials as \code{weights}; or it is a matrix
 \code{cbind(successes, failures)}. That is the order of \code{\link[=glm]{glm()}}, and the reverse
 of glmnet's. A Poisson \code{y} holds counts, which may be fractions.
+}
+
+\section{Cox's model}{
+
+A \code{y} from \code{\link[survival:Surv]{survival::Surv()}}, right-censored or with start and stop times,
+gives the Dantzig selector of Antoniadis, Fryzlewicz and Letue (2010). The
+residuals in the constraints are the martingale residuals, so lambda bounds
+the score of the partial likelihood, and lambda 0 gives the fit of
+\code{\link[survival:coxph]{survival::coxph()}}. There is no intercept. A formula may have \code{strata()} and
+\code{offset()} terms. Other kinds of censoring, and terms such as \code{cluster()},
+\code{tt()} and \code{frailty()}, are refused. What is said of separation above holds
+for a partial likelihood with no maximum. \code{\link[=survfit.ppads]{survfit.ppads()}} gives survival
+curves.
 }
 
 \section{Measurement error}{
@@ -233,7 +270,7 @@ Errors in the predictors make the true coefficients violate the constraints,
 so that variables enter only to make up for them. \code{delta} widens the bound
 from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
 standardised scale and without the intercept. This is the matrix uncertainty
-selector of Rosenbaum and Tsybakov (2010). In logistic and Poisson models,
+selector of Rosenbaum and Tsybakov (2010). Outside the linear model,
 \code{delta} is multiplied by the root mean square of the fitted variances.
 
 Cross-validation cannot choose \code{delta}, because the rows that it holds out
@@ -250,9 +287,10 @@ to lambda, and \code{gap} is the relative difference between the primal and dual
 objectives. \code{converged} says that both are within the \code{tol} of
 \code{\link[=ppads_control]{ppads_control()}}. If any solution is not, there is one warning, of class
 \code{"ppads_not_converged"}. For SCAD and MCP the certificate is that of the last
-weighted problem.
+weighted problem. With \code{delta}, \code{infeasibility} is relative to the widened
+bound.
 
-The constraints of a logistic or Poisson model are not linear.
+The constraints of a logistic, Poisson or Cox model are not linear.
 \code{infeasibility} refers to these true constraints, and \code{gap} to the linear
 program that approximates them at the solution. Together they prove a
 stationary point, which need not be the global minimum.
@@ -271,7 +309,7 @@ where \eqn{C} is \code{hbic.constant}, and \eqn{p} counts as at least 2. In
 logistic and Poisson models, the deviance divided by \eqn{n} takes the place
 of \eqn{\log(RSS)}. The scale of \code{weights} then matters, as it does in
 \code{\link[=glm]{glm()}}, and counts that vary more than Poisson counts do get too large a
-model.
+model. In Cox's model, \eqn{n} is the number of events.
 
 As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 falls without bound whatever the data. So the search covers models of up to
@@ -343,6 +381,10 @@ cases <- ppads(case ~ age + parity + induced + spontaneous, infert,
 coef(cases, s = 0.02)
 }
 \references{
+Antoniadis, A., Fryzlewicz, P. and Letue, F. (2010). The Dantzig selector in
+Cox's proportional hazards model. \emph{Scandinavian Journal of Statistics}, 37,
+531-552.
+
 Candes, E. and Tao, T. (2007). The Dantzig selector: statistical estimation
 when p is much larger than n. \emph{Annals of Statistics}, 35, 2313-2351.
 

@@ -89,9 +89,10 @@ The default method is that of Belloni, Chernozhukov and Hansen (2014), with
 the Dantzig selector in place of the lasso. For each column:
 \enumerate{
 \item It is regressed on the others at the lambda \eqn{\sigma \sqrt{\log(p) /
-   n}}, for up to three rounds. \eqn{\sigma} starts at 1, and is then the
-residual standard deviation of least squares on the columns selected. The
-last selection of at most \eqn{n / 3} columns is kept.
+   n}}. \eqn{\sigma} starts at 1, and is then the residual standard deviation
+of least squares on the columns selected. There are up to three rounds,
+while that falls. The last selection of at most \eqn{n / 3} columns is
+kept.
 \item The response is fitted without a penalty on the column, that selection,
 the pilot's variables and the unpenalised ones. Outside the linear model
 the fit has Firth's (1993) correction, which keeps it finite.
@@ -103,6 +104,7 @@ distribution. In the others both come from the penalised likelihood ratio,
 divided by the factor by which step 3 raised the variance. Those intervals
 need not be symmetric, and \code{statistic} is the signed root of that ratio.
 It is referred to the t distribution for counts, and else to the normal.
+A limit is infinite if the likelihood is too flat to set one.
 }
 
 In the linear model, \code{weights} are read as by \code{\link[=lm]{lm()}}. In the others, whole

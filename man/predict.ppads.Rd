@@ -50,7 +50,7 @@ makes the predictions that need it missing.}
 or, after cross-validation, \code{"lambda.1se"} or \code{"lambda.min"}.}
 
 \item{type}{A string: \code{"link"} for the linear predictor; \code{"response"} for the
-mean or the probability, which in a linear model is the same; \code{"class"} for
+mean, the probability or, in Cox's model, the relative risk; \code{"class"} for
 the labels of a two-class response, cut at 0.5; \code{"coefficients"}; or
 \code{"nonzero"} for the positions of the selected variables.}
 
@@ -78,10 +78,11 @@ them again; here they are optional, and must be those of the fit.}
 }
 \value{
 \code{coef()} gives a sparse matrix with the intercept in its first row,
-and \code{predict()} a matrix with a row for each row of \code{newx}. Both have a
-column for each \code{s}. \code{type = "nonzero"} gives a list with a named integer
-vector for each \code{s}. Columns of \code{x} without names are called \code{V1}, \code{V2} and
-so on, but \code{coef()} leaves out names that would not fit in memory.
+unless the model is Cox's, which has none. \code{predict()} gives a matrix with
+a row for each row of \code{newx}. Both have a column for each \code{s}.
+\code{type = "nonzero"} gives a list with a named integer vector for each \code{s}.
+Columns of \code{x} without names are called \code{V1}, \code{V2} and so on, but \code{coef()}
+leaves out names that would not fit in memory.
 }
 \description{
 Coefficients and predictions of a fit from \code{\link[=ppads]{ppads()}} or \code{\link[=cv.ppads]{cv.ppads()}}, at any

@@ -37,7 +37,7 @@ test_that("bad controls are refused by name", {
 test_that("unknown arguments are errors", {
   fit <- ppads(d$x, d$y)
   cv <- any_grid_end(cv.ppads(d$x, d$y))
-  expect_refusal(ppads(d$x, d$y, alpha = 1), "`alpha`")
+  expect_refusal(ppads(d$x, d$y, alpha = 0.5), "`alpha`")
   expect_refusal(ppads(d$x, d$y, threads = 1), "ppads_control()")
   expect_refusal(ppads(y ~ ., toy_frame(), relax = TRUE), "`relax`")
   expect_refusal(cv.ppads(d$x, d$y, nfold = 3), "`nfold`")

@@ -147,3 +147,24 @@ test_that("a handler may leave the fit on seeing that message", {
   )
   expect_identical(caught, "enough")
 })
+
+test_that("auto follows the errors of the refits, with their threshold", {
+  data <- withr::with_seed(3, {
+    x <- matrix(rnorm(4e5), 400)
+    list(x = x, y = drop(x[, 1:10] %*% rep(0.7, 10)) + 2 * rnorm(400))
+  })
+  cv <- any_grid_end(cv.ppads(
+    data$x, data$y,
+    lambda.min.ratio = "auto", foldid = rep(1:5, 80), refit = TRUE,
+    threshold = 0.5
+  ))
+  # The least error on the whole default grid.
+  expect_equal(min(cv$cvm), 5.23, tolerance = 1e-3)
+})
+
+test_that("auto ends a small problem once its models have stopped growing", {
+  data <- noisy_problem(c(1, -1, 1, numeric(57)), sd = 2, n = 30, seed = 2)
+  auto <- expect_as_good_as_deep(data)[[1]]
+  expect_identical(auto$stopped, "auto")
+  expect_lt(length(auto$lambda), 130)
+})

@@ -113,3 +113,26 @@ test_that("bad folds are refused", {
   }
   expect_refusal(cv.ppads(d$x[1:2, ], d$y[1:2]), "at least 3 rows")
 })
+
+test_that("the folds share their passes over x", {
+  data <- random_data(120, 4000, seed = 1)
+  passes <- function(fitter, ...) {
+    count <- 0
+    record <- function(paths) count <<- count + attr(paths, "passes")
+    package <- asNamespace("ppads")
+    suppressMessages(trace(
+      "solve_paths",
+      exit = bquote(.(record)(returnValue())), print = FALSE, where = package
+    ))
+    withr::defer(suppressMessages(untrace("solve_paths", where = package)))
+    any_grid_end(fitter(data$x, ..., lambda.min.ratio = 0.2))
+    count
+  }
+  for (family in c("gaussian", "binomial")) {
+    y <- as.numeric(data$y > 0)
+    one <- passes(ppads, y, family = family)
+    expect_gt(one, 2)
+    all <- passes(cv.ppads, y, family = family, foldid = 1:120 %% 10)
+    expect_lte(all, 2 * one)
+  }
+})

@@ -1,86 +1,3 @@
-# The estimate and standard error of column j, by GLPK and plain R. `weights`
-# and `residuals` are the working ones of the pilot `beta`.
-plain_debias <- function(j, x, beta, residuals, weights, lambda, sigma = 1,
-                         intercept = TRUE, factors = rep(1, ncol(x))) {
-  problem <- reference_problem(
-    list(x = x, y = residuals), weights,
-    intercept = intercept
-  )
-  node <- list(a = problem$a[-j, -j], c = problem$a[-j, j])
-  m <- append(-glpk_solution(node, lambda, factors[-j]), 1, j - 1)
-  centred <- sweep(x, 2, problem$centre)
-  z <- drop(centred %*% (m / problem$scale))
-  slope <- sum(weights * z * centred[, j])
-  c(
-    beta[j] + sum(weights * z * residuals) / slope,
-    sigma * sqrt(sum(weights * z^2)) / slope
-  )
-}
-
-estimates <- function(intervals) {
-  unname(as.matrix(intervals[c("estimate", "std.error")]))
-}
-
-debias_data <- function(n = 40, p = 60, seed = 1) {
-  data <- random_data(n, p, seed, rho = 0.3)
-  data$x <- sweep(data$x, 2, rep_len(c(1, 10, 0.2), p), "*") + 3
-  colnames(data$x) <- paste0("x", seq_len(p))
-  data
-}
-
-test_that("with p > n, the intervals are those of GLPK and plain R", {
-  skip_if_not_installed("Rglpk")
-  data <- debias_data()
-  factors <- replace(rep(1, 60), c(4, 9), c(0, Inf))
-  cases <- list(
-    list(), list(weights = mixed_weights(40, 1)), list(intercept = FALSE),
-    list(standardize = FALSE, penalty = "scad"), list(refit = TRUE),
-    list(penalty.factor = factors)
-  )
-  for (case in cases) {
-    fit <- do.call(ppads, c(data, case))
-    s <- fit$lambda[30]
-    weights <- if (is.null(case$weights)) rep(1, 40) else case$weights
-    intercept <- !isFALSE(case$intercept)
-    beta <- as.vector(coef(fit, s))[-1]
-    residuals <- data$y - drop(predict(fit, data$x, s))
-    df <- sum(weights > 0) - intercept - sum(beta != 0)
-    expected <- sapply(
-      c(2, 4, 50), plain_debias, data$x, beta, residuals, weights,
-      lambda = 0.5 * sqrt(log(60) / sum(weights > 0)),
-      sigma = sqrt(sum(weights * residuals^2) / df), intercept = intercept,
-      factors = if (is.null(case$penalty.factor)) rep(1, 60) else factors
-    )
-    intervals <- ppads_debias(fit, data$x, data$y, c(2, 4, 50), s = s)
-    expect_equal(estimates(intervals), t(expected), tolerance = 1e-6)
-  }
-})
-
-test_that("both lambdas at 0 give lm()'s table", {
-  cars <- transform(mtcars, w = c(0, seq(1, 4, length.out = 31)))
-  model <- mpg ~ wt * hp + factor(cyl)
-  linear <- lm(model, cars, weights = w)
-  fit <- ppads(model, cars, weights = w)
-  intervals <- ppads_debias(fit, data = cars, s = 0, lambda = 0)
-  table <- coef(summary(linear))[-1, ]
-  expect_named(intervals, c(
-    "term", "estimate", "std.error", "statistic", "p.value", "conf.low",
-    "conf.high", "p.adjusted"
-  ))
-  expect_identical(intervals$term, rownames(table))
-  expect_equal(unname(as.matrix(intervals[2:5])), unname(table))
-  expect_equal(intervals$p.adjusted, unname(p.adjust(table[, 4], "holm")))
-  expect_equal(
-    confint(fit, level = 0.9, data = cars, s = 0, lambda = 0),
-    confint(linear, level = 0.9)[-1, ]
-  )
-  # A lambda just above 0 goes through the linear programs.
-  near <- ppads_debias(fit, data = cars, s = 0, lambda = 1e-6)
-  expect_equal(estimates(near), unname(table[, 1:2]), tolerance = 1e-3)
-  alone <- ppads_debias(ppads(mpg ~ wt, cars), data = cars, s = 0)
-  expect_equal(alone$std.error, coef(summary(lm(mpg ~ wt, cars)))[2, 2])
-})
-
 test_that("the pilot is HBIC's choice, or lambda.min", {
   data <- debias_data()
   cv <- cv.ppads(data$x, data$y, foldid = rep(1:4, 10))
@@ -112,6 +29,10 @@ test_that("a subset, the storage and the threads change no interval", {
   ends <- ppads_debias(fit, x, data$y, -(2:87))
   expect_identical(estimates(ends), estimates(all)[c(1, 88), ])
   expect_equal(ppads_debias(fit, as_sparse(x), data$y), all)
+  expect_equal(
+    one_step_intervals(fit, as_sparse(x), data$y),
+    one_step_intervals(fit, x, data$y)
+  )
   expect_equal(ppads_debias(fit, as_big_matrix(x), data$y), all)
 })
 
@@ -136,7 +57,7 @@ test_that("a column that others determine gets NA and a reason", {
     expect_true(all(is.na(intervals[lacking, -1])))
     expect_false(anyNA(intervals[!lacking, ]))
   }
-  expect_warning(ppads_debias(fit, x, data$y, 1, lambda = 0), "determined")
+  expect_warning(one_step_intervals(fit, x, data$y, 1, lambda = 0), "determined")
 })
 
 test_that("dependent columns leave lm()'s answer for the others", {
@@ -197,62 +118,8 @@ test_that("the plot draws the rows that it is given", {
   chosen <- subset(intervals, p.adjusted < 0.1)
   expect_identical(attr(chosen, "level"), 0.9)
   expect_silent(plot(chosen, main = "Chosen"))
+  intervals$conf.high[1] <- Inf
+  expect_silent(plot(intervals))
   expect_error(plot(intervals[0, ]), "no interval")
   expect_error(plot(intervals[1:2]), "lacks the column")
 })
-
-family_data <- function(family, n, p) {
-  data <- debias_data(n, p)
-  eta <- drop(scale(data$x[, 1:3]) %*% c(0.8, -0.6, 0.4))
-  withr::with_seed(2, {
-    offset <- runif(n, -0.5, 0.5)
-    y <- switch(family,
-      binomial = rbinom(n, 1, plogis(eta + offset)),
-      poisson = rpois(n, exp(eta + offset))
-    )
-    list(x = data$x, y = y, offset = offset, weights = sample(0:3, n, TRUE))
-  })
-}
-
-for (family in c("binomial", "poisson")) {
-  test_that(paste("both lambdas at 0 give glm()'s table:", family), {
-    data <- family_data(family, 120, 5)
-    reference <- glm(
-      y ~ x, family, data,
-      weights = weights, offset = offset, control = list(epsilon = 1e-14)
-    )
-    fit <- do.call(ppads, c(data, family = family, nlambda = 10))
-    intervals <- ppads_debias(fit, data$x, data$y, s = 0, lambda = 0)
-    expect_equal(
-      unname(as.matrix(intervals[2:5])), unname(coef(summary(reference))[-1, ]),
-      tolerance = 1e-6
-    )
-    expect_equal(
-      intervals$conf.low, unname(confint.default(reference)[-1, 1]),
-      tolerance = 1e-6
-    )
-  })
-
-  test_that(paste("with p > n, the working weights are used:", family), {
-    skip_if_not_installed("Rglpk")
-    data <- family_data(family, 50, 60)
-    fit <- do.call(ppads, c(
-      data, list(family = family, nlambda = 5, lambda.min.ratio = 0.3)
-    ))
-    s <- fit$lambda[4]
-    beta <- as.vector(coef(fit, s))
-    link <- get(family)()
-    mean <- link$linkinv(drop(cbind(1, data$x) %*% beta) + data$offset)
-    variance <- link$variance(mean)
-    expected <- sapply(
-      c(1, 40), plain_debias, data$x, beta[-1], (data$y - mean) / variance,
-      data$weights * variance,
-      lambda = 0.2
-    )
-    intervals <- ppads_debias(
-      fit, data$x, data$y, c(1, 40),
-      s = s, lambda = 0.2
-    )
-    expect_equal(estimates(intervals), t(expected), tolerance = 1e-6)
-  })
-}

@@ -74,7 +74,7 @@ test_that("`keep` gives each row's prediction from the other folds", {
 test_that("each other argument of glmnet gets a counterpart, or none", {
   advice <- c(
     relax = "`refit = TRUE`", pmax = "`dfmax`", thresh = "tol =",
-    parallel = "threads =", alpha = "no counterpart", maxit = "ppads_control",
+    parallel = "threads =", maxit = "ppads_control",
     lower.limits = "no counterpart of `lower.limits`"
   )
   for (name in names(advice)) {
@@ -100,4 +100,13 @@ test_that("data may be piped into a named formula", {
   cv <- mtcars |> cv.ppads(formula = mpg ~ ., foldid = rep(1:4, 8))
   expect_equal(cv$cvm, cv.ppads(x, mtcars$mpg, foldid = rep(1:4, 8))$cvm)
   expect_refusal(mtcars |> ppads(mpg ~ .), "formula = y ~ .")
+})
+
+test_that("alpha = 1 is accepted, and other families get advice", {
+  expect_same_path(ppads(d$x, d$y, alpha = 1), ppads(d$x, d$y))
+  expect_refusal(cv.ppads(d$x, d$y, alpha = 0.5), "`alpha` must be 1")
+  expect_refusal(ppads(d$x, d$y, family = "multinomial"), "each class against")
+  for (family in list("quasipoisson", quasipoisson())) {
+    expect_refusal(ppads(d$x, d$y, family = family), "`family = \"poisson\"`")
+  }
 })

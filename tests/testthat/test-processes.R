@@ -33,17 +33,60 @@ endless_fit <- function(algorithm, marker) {
   )
 }
 
+endless_family <- function(family, marker) {
+  set.seed(1)
+  x <- matrix(stats::rnorm(3000 * 4000), 3000)
+  y <- stats::rbinom(3000, 1, 0.5)
+  if (family == "cox") y <- survival::Surv(stats::rexp(3000), y)
+  tryCatch(
+    {
+      file.create(marker)
+      ppads::cv.ppads(x, y, family = family, lambda = 10^-(2:5))
+      "finished"
+    },
+    interrupt = function(condition) "interrupted"
+  )
+}
+
+endless_intervals <- function(method, marker) {
+  set.seed(1)
+  x <- matrix(stats::rnorm(300 * 40000), 300)
+  y <- stats::rbinom(300, 1, 0.5)
+  fit <- ppads::ppads(x, y, family = "binomial", nlambda = 1)
+  tryCatch(
+    {
+      file.create(marker)
+      ppads::ppads_debias(fit, x, y, s = fit$lambda, method = method)
+      "finished"
+    },
+    interrupt = function(condition) "interrupted"
+  )
+}
+
+expect_interrupted <- function(session, run, what) {
+  marker <- withr::local_tempfile()
+  session$call(run, list(what, marker))
+  while (!file.exists(marker) && session$poll_process(50) == "timeout") next
+  Sys.sleep(1)
+  session$interrupt()
+  # Generous, so that only a solver that ignores the signal fails.
+  testthat::expect_identical(session$poll_process(30000), "ready")
+  testthat::expect_identical(session$read()$result, "interrupted")
+}
+
+test_that("Ctrl-C stops every family, and the intervals", {
+  skip_if_not_installed("survival")
+  session <- start_session()
+  for (family in c("binomial", "poisson", "cox")) {
+    expect_interrupted(session, endless_family, family)
+  }
+  expect_interrupted(session, endless_intervals, "double")
+})
+
 test_that("Ctrl-C stops every solver and leaves R usable", {
   session <- start_session()
   for (algorithm in c("simplex", "restarted", "pppa")) {
-    marker <- withr::local_tempfile()
-    session$call(endless_fit, list(algorithm, marker))
-    while (!file.exists(marker) && session$poll_process(50) == "timeout") next
-    Sys.sleep(1)
-    session$interrupt()
-    # Generous, so that only a solver that ignores the signal fails.
-    expect_identical(session$poll_process(30000), "ready")
-    expect_identical(session$read()$result, "interrupted")
+    expect_interrupted(session, endless_fit, algorithm)
   }
   slope <- session$run(function() {
     ppads::ppads(cbind(c(1, 2, 4)), c(2, 4, 8), lambda = 0)$beta[1, 1]

@@ -53,6 +53,23 @@ test_that("format 2 keeps its families, offsets and precision matrices", {
   }
 })
 
+test_that("format 3 keeps survival curves, floors and variants", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  expect_equal(tidy(saved$genotypes), saved$tables$genotypes)
+  expect_match(printed(saved$floored), "tenth of its", all = FALSE)
+  again <- coef(
+    saved$floored,
+    s = min(saved$floored$lambda), exact = TRUE, x = x, y = mtcars$am
+  )
+  expect_equal(as.vector(again), saved$floored_end, tolerance = 1e-6)
+  skip_if_not_installed("survival")
+  withr::local_package("survival")
+  lung <- na.omit(survival::lung)
+  curves <- survival::survfit(saved$cox, 0.05, data = lung, newx = lung[1:2, ])
+  expect_equal(curves$surv, saved$survival)
+  expect_equal(predict(saved$cox, lung), saved$risks)
+})
+
 test_that("format 1 answers every method as a new fit does", {
   saved <- readRDS(test_path("fixtures", "format-1.rds"))$fits
   answers <- function(fit, data) {
