@@ -7,7 +7,7 @@
 one_step <- function(pilot, columns, level, lambda, control) {
   data <- pilot$data
   if (data$family$name == "cox") {
-    refuse("Cox's model has only `method = \"double\"`, which takes no `lambda`.")
+    refuse("Cox's model has only `method = \"double\"`, with no `lambda`.")
   }
   if (data$family$linear) check_pilot_size(pilot, 1L)
   p <- design_dim(data$x)[2L]

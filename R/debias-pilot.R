@@ -2,8 +2,8 @@
 #'
 #' @param fit A fit.
 #' @param s,x,y,data As in `ppads_debias()`.
-#' @return A list: the checked `data`, the fit's `settings`, the `model` with
-#'   its `lambda`, and the `residual_df` that it leaves.
+#' @return A list: the checked `data`, the fit's `settings` and `scale`, the
+#'   `model` with its `lambda`, and the `residual_df` that it leaves.
 #' @noRd
 debias_pilot <- function(fit, s, x, y, data) {
   check_one_lambda(s)
@@ -18,7 +18,10 @@ debias_pilot <- function(fit, s, x, y, data) {
   check_local(data$x, "Debiasing")
   model <- pilot_model(fit, pilot_lambda(prefer_refit(fit), s), data)
   left <- fit$nobs - length(model$columns) - fit$settings$intercept
-  list(data = data, settings = fit$settings, model = model, residual_df = left)
+  list(
+    data = data, settings = fit$settings, scale = fit$scale, model = model,
+    residual_df = left
+  )
 }
 
 #' The lambda of the pilot, with any doubt about its choice as a warning

@@ -23,7 +23,10 @@
 #'    while that falls. The last selection of at most \eqn{n / 3} columns is
 #'    kept.
 #' 2. The response is fitted without a penalty on the column, that selection,
-#'    the pilot's variables and the unpenalised ones. Outside the linear model
+#'    the pilot's variables and the unpenalised ones. The other columns of its
+#'    term in a formula join them, so that a level of a factor is compared with
+#'    the reference level. If there are at most 100 columns, and ten rows for
+#'    each (in Cox's model, ten events), all take part. Outside the linear model
 #'    the fit has Firth's (1993) correction, which keeps it finite.
 #' 3. The variance is the larger of the model's and a sandwich estimate that is
 #'    corrected for leverage (HC2). For counts, the model's variance is

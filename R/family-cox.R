@@ -105,7 +105,9 @@ check_risk_sets <- function(strata, ties, response, family) {
     return(list())
   }
   if (!is.null(response$strata)) {
-    if (!is.null(strata)) refuse("Give `strata`, or a stratified `y`: not both.")
+    if (!is.null(strata)) {
+      refuse("Give `strata`, or a stratified `y`: not both.")
+    }
     strata <- response$strata
   }
   if (!is.null(strata)) {

@@ -54,9 +54,21 @@ family_advice <- c(
 #' @param y Any object: the response, which decides if no family was chosen.
 #' @noRd
 check_family <- function(family, y = NULL) {
-  if (identical(family, family_names) || identical(family, names(family_links))) {
-    return(if (inherits(y, "Surv")) "cox" else "gaussian")
+  is_survival <- inherits(y, "Surv")
+  defaults <- list(family_names, names(family_links))
+  if (any(vapply(defaults, identical, NA, family))) {
+    return(if (is_survival) "cox" else "gaussian")
   }
+  name <- family_name(family)
+  if (is_survival && name != "cox") {
+    refuse("A `Surv` response needs `family = \"cox\"`, not \"", name, "\".")
+  }
+  name
+}
+
+#' @inheritParams check_family
+#' @noRd
+family_name <- function(family) {
   if (is.function(family)) {
     family <- tryCatch(family(), error = function(condition) family)
   }
@@ -67,9 +79,6 @@ check_family <- function(family, y = NULL) {
     )
   }
   name <- check_choice(given, "family", family_names)
-  if (inherits(y, "Surv") && name != "cox") {
-    refuse("A `Surv` response needs `family = \"cox\"`, not \"", name, "\".")
-  }
   if (inherits(family, "family") &&
         !identical(family$link, unname(family_links[name]))) {
     refuse(

@@ -116,6 +116,8 @@ as_known_factor <- function(column, contrasts, name, arg) {
 
 #' Code variables as a numeric matrix, without an intercept column
 #'
+#' As in `model.matrix()`, its attribute `assign` numbers each column's term.
+#'
 #' @param coding A list, as in `model_data()`.
 #' @param variables A named list: those of `coding$terms`, then the direct ones.
 #' @param n A count: the number of rows.
@@ -125,17 +127,27 @@ coded_matrix <- function(coding, variables, n, arg) {
   in_terms <- seq_along(variables) <= length(variables) - length(coding$direct)
   variables <- as_known_variables(coding, variables, arg)
   check_coded_size(coding$terms, variables, in_terms, n)
+  direct <- variables[!in_terms]
+  direct_term <- rep(seq_along(direct), direct_widths(direct))
   if (length(labels(coding$terms)) == 0L) {
-    return(direct_matrix(variables[!in_terms], n, arg))
+    return(`attr<-`(direct_matrix(direct, n, arg), "assign", direct_term))
   }
   frame <- structure(as_frame(variables[in_terms], n), terms = coding$terms)
   coded <- stats::model.matrix(coding$terms, frame)
   term <- attr(coded, "assign")
   rownames(coded) <- NULL
-  direct <- variables[!in_terms]
   order <- column_order(coding, direct, term)
   if (length(direct)) coded <- cbind(coded, direct_matrix(direct, n, arg))
-  coded[, order, drop = FALSE]
+  term <- c(term, max(term) + direct_term)
+  `attr<-`(coded[, order, drop = FALSE], "assign", term[order])
+}
+
+#' @param direct A list: the direct columns, from `as_known_variables()`.
+#' @noRd
+direct_widths <- function(direct) {
+  vapply(direct, function(column) {
+    NCOL(if (is.factor(column)) attr(column, "contrasts") else column)
+  }, 1L)
 }
 
 #' Make each variable a factor or plain numbers, as it was in the fit
@@ -188,16 +200,13 @@ direct_matrix <- function(columns, n, arg) {
 #'   without that of the intercept.
 #' @noRd
 column_order <- function(coding, direct, term) {
-  widths <- vapply(direct, function(column) {
-    NCOL(if (is.factor(column)) attr(column, "contrasts") else column)
-  }, 1L)
   # Term labels have backticks around names that are not syntactic.
   named <- setdiff(as.character(coding$dot), coding$direct)
   written <- vapply(lapply(named, as.name), deparse, "", backtick = TRUE)
   place <- match(named[match(labels(coding$terms), written)], coding$dot)
   others <- is.na(place)
   place[others] <- length(coding$dot) + attr(coding$terms, "order")[others]
-  direct_place <- rep(match(coding$direct, coding$dot), widths)
+  direct_place <- rep(match(coding$direct, coding$dot), direct_widths(direct))
   order(c(c(NA, place)[term + 1L], direct_place), na.last = NA)
 }
 

@@ -29,7 +29,7 @@ model_data <- function(formula, data, na_action, intercept, family, by_row) {
 coded_model <- function(formula, columns, na_action, intercept, family,
                         by_row) {
   parts <- split_strata(formula, columns, family)
-  coding <- read_formula(formula, columns, intercept, parts)
+  coding <- read_formula(formula, columns, intercept, parts, family)
   if (length(parts$calls)) {
     if (!is.null(by_row$strata)) {
       refuse("Give `strata`, or `strata()` in `formula`: not both.")

@@ -15,7 +15,7 @@ unsupported_terms <- c(
 split_strata <- function(formula, columns, family) {
   parts <- list(side = formula[[3L]], calls = list())
   if (length(special_calls(parts$side)) == 0L ||
-        check_family(family, formula_response(formula, columns)[[1L]]) != "cox") {
+        !is_cox_formula(formula, columns, family)) {
     return(parts)
   }
   parts <- without_added_strata(parts$side)
@@ -32,6 +32,14 @@ split_strata <- function(formula, columns, family) {
     )
   }
   parts
+}
+
+#' @inheritParams split_strata
+#' @noRd
+is_cox_formula <- function(formula, columns, family) {
+  # Its warnings come when the response is evaluated for the fit.
+  response <- suppressWarnings(formula_response(formula, columns))
+  check_family(family, response[[1L]]) == "cox"
 }
 
 #' The name of the function that an expression calls, also through `::`
@@ -95,12 +103,16 @@ without_added_strata <- function(side) {
 formula_strata <- function(calls, columns, env, arg) {
   labels <- lapply(calls, function(call) {
     call[[1L]] <- quote(survival::strata)
-    explain_failure(
+    label <- explain_failure(
       eval(call, columns, env),
       paste0("The strata cannot be evaluated in `", arg, "`")
     )
+    # Of several variables, strata() pads the labels to the widest, which new
+    # data need not have.
+    if (length(call) > 2L) {
+      levels(label) <- gsub(" +(,|$)", "\\1", levels(label))
+    }
+    label
   })
-  # strata() pads its labels to the widest, which new data need not have.
-  trimmed <- function(label) gsub(" +(,|$)", "\\1", as.character(label))
-  interaction(lapply(labels, trimmed), drop = TRUE, sep = ", ")
+  interaction(labels, lex.order = TRUE, drop = TRUE, sep = ", ")
 }

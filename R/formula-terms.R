@@ -6,10 +6,11 @@
 #' @param columns A list: the columns of the data.
 #' @param intercept `NULL`, or a flag that the user gave.
 #' @param parts A list from `split_strata()`.
+#' @param family As in `ppads()`.
 #' @return A list: the `formula`; its `terms`; `dot`, the names that `.` or a
 #'   plain sum stands for; and `direct`, those of them that `terms` leaves out.
 #' @noRd
-read_formula <- function(formula, columns, intercept, parts) {
+read_formula <- function(formula, columns, intercept, parts, family) {
   taken <- all.vars(as.expression(c(formula[[2L]], parts$calls)))
   dot <- setdiff(names(columns), taken)
   short <- formula
@@ -30,7 +31,9 @@ read_formula <- function(formula, columns, intercept, parts) {
   added <- added_columns(short[[3L]], dot)
   terms <- dot_terms(short, setdiff(dot, added))
   short <- without_response_term(short, terms)
-  intercept <- check_formula_intercept(intercept, terms)
+  # As in coxph(), the baseline hazard always takes a factor's first level.
+  intercept <- check_formula_intercept(intercept, terms) ||
+    is_cox_formula(formula, columns, family)
   direct <- direct_columns(columns[added], intercept)
   terms <- dot_terms(short, setdiff(dot, direct))
   check_variables_exist(terms, names(columns))

@@ -181,8 +181,10 @@ stored_rows <- function(fit, name) {
   if (is.null(fit[[name]])) {
     refuse(
       "A fit holds no copy of its data. Use `predict(fit, x, type = ",
-      "\"response\")` for fitted values, and subtract them from `y` for ",
-      "residuals."
+      "\"response\")` for fitted values",
+      if (is.null(c(fit$nevents, fit[["fit"]]$nevents))) {
+        ", and subtract them from `y` for residuals"
+      }, "."
     )
   }
   fit[[name]]

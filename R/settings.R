@@ -97,8 +97,8 @@ settings_at <- function(settings, lambda) {
 check_alpha <- function(alpha) {
   if (!is_number(alpha) || alpha != 1) {
     refuse(
-      "`alpha` must be 1, not ", described(alpha), ": the Dantzig selector has ",
-      "no ridge penalty to mix in, so there is no elastic net."
+      "`alpha` must be 1, not ", described(alpha), ": the Dantzig selector ",
+      "has no ridge penalty to mix in, so there is no elastic net."
     )
   }
 }

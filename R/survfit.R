@@ -18,8 +18,8 @@
 #'   there is one curve in each stratum, for the mean linear predictor.
 #' @param newoffset A numeric vector, as in [predict.ppads()].
 #' @param newstrata A vector with the stratum of each new row, if the model was
-#'   fitted with the argument `strata`. A formula's `strata()` terms are computed
-#'   from the new data instead.
+#'   fitted with the argument `strata`. A formula's `strata()` terms are
+#'   computed from the new data instead.
 #' @param ... The arguments of [coef.ppads()] from `exact` on.
 #' @return An object of class `"survfit"`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
@@ -46,9 +46,7 @@ survfit.ppads <- function(formula, s = "hbic", ..., x = NULL, y = NULL,
     new_rows(fit, model, newx, newoffset, newstrata)
   }
   curves <- baseline_curves(original, eta, new)
-  curves$call <- light_call(match.call(), "survfit")
-  curves$call[intersect(names(curves$call), c("newx", "newdata"))] <- NULL
-  curves$call$formula <- without_values(curves$call$formula)
+  curves$call <- curves_call(match.call())
   curves
 }
 
@@ -56,11 +54,16 @@ survfit.ppads <- function(formula, s = "hbic", ..., x = NULL, y = NULL,
 #' @exportS3Method survival::survfit
 survfit.cv.ppads <- function(formula, s = "lambda.1se", ...) {
   curves <- survfit.ppads(formula$fit, cv_lambda(formula, s), ...)
-  curves$call$formula <- without_values(substitute(formula))
-  curves$call$s <- s
+  curves$call <- curves_call(match.call())
   curves
 }
 # nolint end
+
+#' @param call A matched call.
+#' @noRd
+curves_call <- function(call) {
+  as.call(c(quote(survfit), lapply(as.list(call)[-1L], without_values)))
+}
 
 #' The linear predictor `eta` and the `stratum` of new rows, as a data frame
 #'

@@ -38,8 +38,8 @@ there is one curve in each stratum, for the mean linear predictor.}
 \item{newoffset}{A numeric vector, as in \code{\link[=predict.ppads]{predict.ppads()}}.}
 
 \item{newstrata}{A vector with the stratum of each new row, if the model was
-fitted with the argument \code{strata}. A formula's \code{strata()} terms are computed
-from the new data instead.}
+fitted with the argument \code{strata}. A formula's \code{strata()} terms are
+computed from the new data instead.}
 }
 \value{
 An object of class \code{"survfit"}.

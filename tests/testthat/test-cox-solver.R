@@ -5,7 +5,9 @@ kinds <- expand.grid(
   ties = c("efron", "breslow"), stringsAsFactors = FALSE
 )
 
-data_of_kind <- function(kind, ...) do.call(cox_data, c(list(...), kinds[kind, ]))
+data_of_kind <- function(kind, ...) {
+  do.call(cox_data, c(list(...), kinds[kind, ]))
+}
 
 short_cox_path <- function(data, ..., end = 0.1) {
   fit_cox(data, ..., nlambda = 5, lambda.min.ratio = end)

@@ -62,7 +62,8 @@ test_that("the automatic end is past the best model", {
   }
   auto <- cv(lambda.min.ratio = "auto")
   expect_identical(auto$fit$stopped, "auto")
-  expect_identical(auto$lambda.min, cv(lambda = auto$lambda[1] * 0.01^(0:60 / 99))$lambda.min)
+  longer <- cv(lambda = auto$lambda[1] * 0.01^(0:60 / 99))
+  expect_identical(auto$lambda.min, longer$lambda.min)
   expect_identical(fit_cox(data, lambda.min.ratio = "auto")$stopped, "auto")
 })
 
@@ -138,7 +139,10 @@ test_that("curves are those of survival", {
   expect_silent(plot(curves))
   x <- as.matrix(veteran[c("karno", "age")])
   y <- Surv(veteran$time, veteran$status)
-  cv <- cv.ppads(x, y, strata = veteran$trt, lambda = c(9, 0.1, 0), foldid = 1:137 %% 3)
+  cv <- cv.ppads(
+    x, y,
+    strata = veteran$trt, lambda = c(9, 0.1, 0), foldid = 1:137 %% 3
+  )
   from_cv <- function(...) survival::survfit(cv, x = x, y = y, ...)
   same_curves(
     from_cv(s = 0, newx = x[1:2, ], newstrata = 2:1),
@@ -171,7 +175,7 @@ test_that("what cannot be fitted is refused with its cause", {
   fit <- function(y, ...) ppads(x, y, ...)
   status <- c(1, 0, 1, 1, 0, 1)
   expect_refusal(fit(Surv(1:6, 0 * status)), "no events")
-  expect_refusal(fit(Surv(c(1:5, NA), status)), "missing or infinite time in row 6")
+  expect_refusal(fit(Surv(c(1:5, NA), status)), "infinite time in row 6")
   backwards <- suppressWarnings(Surv(c(0, 5, 0, 0, 0, 0), 1:6, status))
   expect_refusal(fit(backwards), "not before its stop, in row 2")
   expect_refusal(fit(Surv(1:6, status, type = "left")), "\"left\"")
@@ -192,4 +196,20 @@ test_that("what cannot be fitted is refused with its cause", {
   expect_refusal(with_term("survival::frailty(trt)"), "`frailty()`")
   expect_refusal(with_term("age:strata(trt)"), "on its own")
   expect_identical(nrow(coef(ppads(time ~ age + strata(trt), veteran))), 3L)
+})
+
+test_that("factors and strata are coded and ordered as by coxph()", {
+  withr::local_package("survival")
+  model <- Surv(time, status) ~ karno + celltype - 1
+  expect_equal(
+    as.vector(coef(ppads(model, veteran, lambda = 0))),
+    unname(coef(coxph(model, veteran))),
+    tolerance = 1e-6
+  )
+  levels(veteran$celltype)[1:2] <- c("z", "z ")
+  model <- Surv(time, status) ~ karno + strata(celltype)
+  curves <- survfit(ppads(model, veteran, lambda = 0), 0, data = veteran)
+  expected <- survfit(coxph(model, veteran))
+  expect_equal(unname(curves$strata), unname(expected$strata))
+  expect_equal(curves$surv, expected$surv, tolerance = 1e-6)
 })

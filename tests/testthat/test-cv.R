@@ -136,3 +136,17 @@ test_that("the folds share their passes over x", {
     expect_lte(all, 2 * one)
   }
 })
+
+test_that("tied predictions count half in the AUC and in Harrell's C", {
+  x <- cbind(rep(0:1, 20))
+  # Each fold has 8 of 10 successes where x is 1, and 2 of 10 where it is 0.
+  y <- ifelse(1:40 %in% c(1:4, 21:24), 1 - x, x)
+  rank <- function(y, ...) {
+    foldid <- rep(1:2, each = 20)
+    any_grid_end(cv.ppads(x, y, ..., lambda = c(9, 0.01), foldid = foldid))$cvm
+  }
+  expect_equal(rank(y, family = "binomial", type.measure = "auc"), c(0.5, 0.8))
+  skip_if_not_installed("survival")
+  times <- survival::Surv(2 - y, y)
+  expect_equal(rank(times, type.measure = "C"), c(0.5, 0.8))
+})

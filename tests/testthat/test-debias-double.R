@@ -209,7 +209,7 @@ test_that("overdispersed counts give no more discoveries than chance", {
   expect_lte(sum(found), 1)
 })
 
-test_that("survey weights find the one true column, or warn if they are whole", {
+test_that("survey weights find the one true column, or warn if whole", {
   withr::local_seed(1)
   x <- matrix(rnorm(500 * 40), 500)
   y <- rbinom(500, 1, plogis(x[, 1]))
@@ -224,5 +224,81 @@ test_that("survey weights find the one true column, or warn if they are whole", 
   expect_warning(
     any_pilot(ppads_debias(fit, x, y, 1)),
     class = "ppads_counted_weights"
+  )
+})
+
+test_that("a level of a factor is compared with the reference level", {
+  withr::local_seed(1)
+  data <- data.frame(noise = matrix(rnorm(400 * 50), 400), g = gl(20, 20))
+  data$y <- (data$g != 1) + rnorm(400)
+  expected <- coef(lm(y ~ g, data))[c("g2", "g9")]
+  at <- function(formula) {
+    fit <- ppads(formula, data, nlambda = 1)
+    ppads_debias(fit, data = data, parm = names(expected), s = fit$lambda)
+  }
+  # A few noise columns take part too.
+  expect_equal(at(y ~ .)$estimate, unname(expected), tolerance = 0.1)
+  expect_equal(at(y ~ . + I(noise.1^2))$estimate, at(y ~ .)$estimate,
+    tolerance = 0.1
+  )
+  x <- model.matrix(~g, data)[, -1]
+  found <- any_pilot(ppads_debias(ppads(x, data$y), x, data$y, names(expected)))
+  expect_equal(found$estimate, unname(expected))
+})
+
+test_that("a column's regression selects at most a third of the rows", {
+  skip_if_not_installed("Rglpk")
+  # The first column has small parts in many others, so its selections grow.
+  data <- random_data(45, 16, 1)
+  x <- qr.Q(qr(scale(data$x)))
+  x <- cbind(x %*% 0.85^(1:16) + 0.01 * sin(1:45), x, diag(45)[, 1:2])
+  fit <- ppads(x, data$y, nlambda = 1)
+  kept <- plain_controls(1, x, integer())
+  expect_equal(
+    ppads_debias(fit, x, data$y, 1, s = fit$lambda)$estimate,
+    coef(lm(data$y ~ x[, c(1, kept)]))[[2]]
+  )
+})
+
+test_that("the trials of one row may vary together", {
+  withr::local_seed(1)
+  x <- cbind(rnorm(60))
+  successes <- rbinom(60, 50, plogis(rnorm(60)))
+  y <- cbind(successes, 50 - successes)
+  found <- ppads_debias(ppads(x, y, family = "binomial"), x, y, s = 0)
+  quasi <- coef(summary(glm(y ~ x, quasibinomial)))
+  expect_equal(found$std.error, quasi[2, 2], tolerance = 0.2)
+
+  table <- data.frame(treated = 0:1, well = c(30, 60), ill = c(70, 40))
+  model <- cbind(well, ill) ~ treated
+  fit <- ppads(model, table, family = "binomial")
+  expect_equal(
+    ppads_debias(fit, data = table, s = 0)$std.error,
+    coef(summary(glm(model, binomial, table)))[2, 2],
+    tolerance = 0.01
+  )
+})
+
+test_that("Cox's sandwich variance is near that of coxph()", {
+  skip_if_not_installed("survival")
+  # The effect is far from linear, so the sandwich is the larger variance.
+  withr::local_seed(1)
+  x <- cbind(rexp(2000)^2)
+  y <- survival::Surv(rexp(2000, exp(2 * (x < 0.3))), rep(1, 2000))
+  robust <- survival::coxph(y ~ x, robust = TRUE)
+  expect_gt(robust$var[1], 1.3 * robust$naive.var[1])
+  found <- ppads_debias(ppads(x, y, lambda = 0), x, y, s = 0)
+  expect_equal(found$std.error / sqrt(robust$var[1]), 1, tolerance = 0.1)
+})
+
+test_that("an exact fit, and exposures as weights, get warnings", {
+  x <- random_data(200, 3, 1)$x
+  at <- function(y, ...) ppads_debias(ppads(x, y, ...), x, y, s = 0.01)
+  expect_warning(at(2 * x[, 1]), class = "ppads_exact_fit")
+  exposure <- 50.5 + 1:200
+  expect_warning(
+    at(round(exp(x[, 1])) / exposure, family = "poisson", weights = exposure),
+    "offset",
+    class = "ppads_sampling_weights"
   )
 })

@@ -57,7 +57,7 @@ test_that("a column that others determine gets NA and a reason", {
     expect_true(all(is.na(intervals[lacking, -1])))
     expect_false(anyNA(intervals[!lacking, ]))
   }
-  expect_warning(one_step_intervals(fit, x, data$y, 1, lambda = 0), "determined")
+  expect_warning(ppads_debias(fit, x, data$y, 1, lambda = 0), "determined")
 })
 
 test_that("dependent columns leave lm()'s answer for the others", {

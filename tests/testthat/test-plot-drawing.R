@@ -98,6 +98,9 @@ test_that("intervals are drawn by p-value, and filled if significant", {
   expect_equal(drawn$margin_text$at, 5:1)
   expect_identical(drawn$marks[[1]]$bg != "white", 1:5 <= 3)
   expect_identical(drawn$vertical, 0)
+  intervals$conf.high <- Inf
+  ends <- drawing(intervals, top = 5)$segments$x1
+  expect_true(all(is.finite(ends) & ends > max(shown$estimate)))
 })
 
 test_that("CLIME's edges are drawn, open where the estimate is indefinite", {

@@ -90,3 +90,13 @@ test_that("a refit that was not stored needs the data", {
     coef(fit, refit = TRUE, data = toy_frame()), coef(update(fit, refit = TRUE))
   )
 })
+
+test_that("a refit follows an exchange of one variable for another", {
+  data <- random_data(30, 80, seed = 1, rho = 0.8)
+  fit <- ppads(data$x, data$y, refit = TRUE, dfmax = 15)
+  selected <- as.matrix(fit$beta != 0)
+  last <- ncol(selected)
+  swaps <- diff(fit$df) == 0 & colSums(selected[, -1] != selected[, -last]) > 0
+  expect_true(any(swaps))
+  expect_identical(as.matrix(fit$refit$beta != 0), selected)
+})

@@ -79,3 +79,14 @@ test_that("an unpenalised column that separates a fold is named with it", {
     perl = TRUE
   )
 })
+
+test_that("a lambda that is solved again keeps the floor of its path", {
+  data <- rare_column_data()
+  fit <- fit_curved(data, penalty = "mcp", nlambda = 8, lambda.min.ratio = 0.05)
+  # Here nothing separates, so only the record of the floor can bring it about.
+  x <- data$x[, 1:20]
+  plain <- ppads(x, data$y, "mcp", fit$lambda, family = "binomial")
+  again <- function(fit) coef(fit, 0.004, exact = TRUE, x = x, y = data$y)[-1]
+  floored <- replace(plain, "lambda.floored", 1)
+  expect_lt(sum(abs(again(floored))), 0.999 * sum(abs(again(plain))))
+})

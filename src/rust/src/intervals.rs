@@ -57,6 +57,7 @@ fn rust_double_selection(x: List, response: List, row_weights: Robj, settings: L
         family: family.as_deref().expect("y is given"),
         intercept: flag(&settings, "intercept"),
         selected: positions(&settings, "selected"),
+        groups: numbers(&settings, "groups"),
         weights: doubles(&row_weights).expect("the weights are double"),
         is_repeated: flag(&settings, "repeated"),
         is_overdispersed: flag(&settings, "overdispersed"),

@@ -1,6 +1,6 @@
 use ppads_solver::design::{Dense, Sparse};
 use ppads_solver::error::Error;
-use ppads_solver::models::regression::Fit;
+use ppads_solver::models::Fit;
 use ppads_solver::monitor::Monitor;
 use ppads_solver::program::Algorithm;
 

@@ -24,6 +24,8 @@ pub struct Model<'a> {
     pub intercept: bool,
     /// The pilot's variables.
     pub selected: Vec<usize>,
+    /// A label for each column. Those with the same are always in one another's refit.
+    pub groups: Option<Vec<f64>>,
     /// What each row stands for in the likelihood: its weight on the scale of a count.
     pub weights: &'a [f64],
     /// Whether a row of weight w is w independent rows, and not one.
@@ -64,6 +66,10 @@ pub fn estimate(
         (0..factors.len()).filter(|&k| factors[k] == 0.0).chain(model.selected.iter().copied()).collect();
     let all_rows: Vec<usize> = (0..storage.n_rows()).collect();
     nodewise.each(|j, node| {
+        let siblings =
+            model.groups.iter().flat_map(|groups| (0..groups.len()).filter(|&k| groups[k] == groups[j]));
+        let takes_part = |&k: &usize| factors[k].is_finite() && nodewise.summary.scales[k].is_finite();
+        let kept: Vec<usize> = siblings.filter(takes_part).chain(kept.iter().copied()).collect();
         let Some(mut controls) = controls(&nodewise, node, j, &kept)? else { return Ok(None) };
         controls.push(j);
         monitor.allow_doubles(
@@ -76,7 +82,9 @@ pub fn estimate(
         }
         let Some(small) = SmallModel::new(columns, likelihood.as_ref(), monitor)? else { return Ok(None) };
         let scale = nodewise.summary.scales[j];
-        let interval @ Interval { estimate, standard_error, limits, .. } = model.infer(&small)?;
+        let Some(interval @ Interval { estimate, standard_error, limits, .. }) = model.infer(&small)? else {
+            return Ok(None);
+        };
         Ok(Some(Interval {
             estimate: estimate / scale,
             standard_error: standard_error / scale,
@@ -118,11 +126,14 @@ fn controls(
 }
 
 impl Model<'_> {
-    /// The interval of the last column of `small`.
-    fn infer(&self, small: &SmallModel<'_>) -> Result<Interval> {
+    /// The interval of the last column of `small`, unless no row is left to estimate a dispersion.
+    fn infer(&self, small: &SmallModel<'_>) -> Result<Option<Interval>> {
         let total = sum(self.weights);
         let count =
             if self.is_repeated { total } else { self.weights.iter().filter(|&&w| w > 0.0).count() as f64 };
+        if count <= small.len() as f64 && (self.is_overdispersed || self.family.is_least_squares()) {
+            return Ok(None);
+        }
         let freedom = (count - small.len() as f64).max(1.0);
         let degrees_of_freedom = (freedom as usize).min(self.quantiles.len());
         let quantile = self.quantiles[degrees_of_freedom - 1];
@@ -131,13 +142,13 @@ impl Model<'_> {
             let dispersion = total * small.deviance(&fit) / freedom;
             let (estimate, standard_error) = (fit.last(), self.variance(&fit, dispersion).sqrt());
             let limits = [-1.0, 1.0].map(|side| estimate + side * quantile * standard_error);
-            return Ok(Interval {
+            return Ok(Some(Interval {
                 estimate,
                 standard_error,
                 statistic: estimate / standard_error,
                 limits,
                 degrees_of_freedom,
-            });
+            }));
         }
         let firth = Firth::new(small, total)?;
         let (fit, expansion) = (firth.fit(), &firth.fit().expansion);
@@ -147,13 +158,13 @@ impl Model<'_> {
         let variance = self.variance(fit, if self.is_overdispersed { pearson.max(1.0) } else { 1.0 });
         let root_inflation = (variance * total / fit.last_variance()).sqrt();
         let (root, reach) = (firth.signed_root()?, quantile * root_inflation);
-        Ok(Interval {
+        Ok(Some(Interval {
             estimate: fit.last(),
             standard_error: variance.sqrt(),
             statistic: root / root_inflation,
             limits: [firth.limit(-reach, root)?, firth.limit(reach, root)?],
             degrees_of_freedom,
-        })
+        }))
     }
 
     /// The larger of the model's variance and a sandwich estimate, in which each squared score is divided by
