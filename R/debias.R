@@ -29,8 +29,8 @@
 #'    each (in Cox's model, ten events), all take part. Outside the linear model
 #'    the fit has Firth's (1993) correction, which keeps it finite.
 #' 3. The variance is the larger of the model's and a sandwich estimate that is
-#'    corrected for leverage (HC2). For counts, the model's variance is
-#'    multiplied by Pearson's dispersion, if that is above 1.
+#'    corrected for leverage (HC2, or HC3 for counts). For counts, the model's
+#'    variance is multiplied by Pearson's dispersion, if that is above 1.
 #' 4. In the linear model, the interval and the p-value come from the t
 #'    distribution. In the others both come from the penalised likelihood ratio,
 #'    divided by the factor by which step 3 raised the variance. Those intervals

@@ -4,7 +4,8 @@
 #   Rscript tools/document.R --check   and fail if that changed anything
 
 fingerprints <- function() {
-  files <- c("R/extendr-wrappers.R", "NAMESPACE", dir("man", full.names = TRUE))
+  pages <- dir("man", "[.]Rd$", full.names = TRUE)
+  files <- c("R/extendr-wrappers.R", "NAMESPACE", pages)
   paste(files, tools::md5sum(files))
 }
 before <- fingerprints()

@@ -17,12 +17,13 @@ plain_controls <- function(j, x, kept) {
   setdiff(union(kept, selected), j)
 }
 
-# The last column's variance: the model's, or HC2 if that is larger.
-plain_variance <- function(z, residuals, variances, dispersion) {
+# The last column's variance: the model's, or HC2 or HC3 if that is larger.
+plain_variance <- function(z, residuals, variances, dispersion, hc3 = FALSE) {
   inverse <- solve(crossprod(z, variances * z))
   leverage <- variances * rowSums((z %*% inverse) * z)
   last <- ncol(z)
-  sandwich <- sum((z %*% inverse[, last] * residuals)^2 / (1 - leverage))
+  scores <- z %*% inverse[, last] * residuals
+  sandwich <- sum(scores^2 / (1 - leverage)^(1 + hc3))
   model <- inverse[last, last]
   c(variance = max(dispersion * model, sandwich), model = model)
 }
@@ -81,7 +82,9 @@ for (family in c("binomial", "poisson")) {
       mean <- link$linkinv(drop(z %*% best$par))
       df <- if (family == "poisson") 60 - ncol(z) else Inf
       dispersion <- max(1, sum((y - mean)^2 / link$variance(mean)) / df)
-      variance <- plain_variance(z, y - mean, link$variance(mean), dispersion)
+      variance <- plain_variance(
+        z, y - mean, link$variance(mean), dispersion, family == "poisson"
+      )
       size <- function(held) {
         loss <- plain_firth(z, y, family, held)$value - best$value
         sqrt(loss * variance[["model"]] / variance[["variance"]])
@@ -248,15 +251,14 @@ test_that("a level of a factor is compared with the reference level", {
 
 test_that("a column's regression selects at most a third of the rows", {
   skip_if_not_installed("Rglpk")
-  # The first column has small parts in many others, so its selections grow.
-  data <- random_data(45, 16, 1)
-  x <- qr.Q(qr(scale(data$x)))
-  x <- cbind(x %*% 0.85^(1:16) + 0.01 * sin(1:45), x, diag(45)[, 1:2])
-  fit <- ppads(x, data$y, nlambda = 1)
-  kept <- plain_controls(1, x, integer())
+  # The third column selects 3 others, and then 11.
+  data <- random_data(18, 300, 1, rho = 0.9)
+  fit <- ppads(data$x, data$y, nlambda = 1)
+  kept <- plain_controls(3, data$x, integer())
+  expect_length(kept, 3)
   expect_equal(
-    ppads_debias(fit, x, data$y, 1, s = fit$lambda)$estimate,
-    coef(lm(data$y ~ x[, c(1, kept)]))[[2]]
+    ppads_debias(fit, data$x, data$y, 3, s = fit$lambda)$estimate,
+    coef(lm(data$y ~ data$x[, c(3, kept)]))[[2]]
   )
 })
 

@@ -142,13 +142,16 @@ test_that("the one-step method warns where it misleads, and only there", {
 })
 
 test_that("vanishing working weights are not reported as dependence", {
-  withr::local_seed(1)
+  withr::local_seed(5)
   x <- matrix(rnorm(106 * 100), 106)
   y <- as.numeric(x[, 1] > 0)
-  fit <- ppads(x, y, family = "binomial", lambda = c(0.1, 1e-3, 1e-6))
+  fit <- ppads(
+    x, y, "mcp", c(0.1, 0.01, 1e-5),
+    family = "binomial", weights = sample(3, 106, TRUE)
+  )
   for (method in c("one-step", "double")) {
     intervals <- suppressWarnings(
-      ppads_debias(fit, x, y, 1:20, s = 1e-6, method = method)
+      ppads_debias(fit, x, y, 1:20, s = 1e-5, method = method)
     )
     expect_false(any(grepl("determined", attr(intervals, "reasons"))))
   }

@@ -168,7 +168,7 @@ impl Model<'_> {
     }
 
     /// The larger of the model's variance and a sandwich estimate, in which each squared score is divided by
-    /// one less its row's leverage.
+    /// one less its row's leverage (HC2). Counts have long tails, so there it is divided twice (HC3).
     fn variance(&self, fit: &Point, dispersion: f64) -> f64 {
         let (hessian, influence) = (&fit.expansion.hessian, fit.last_influence());
         let unit = dispersion / sum(self.weights);
@@ -176,7 +176,8 @@ impl Model<'_> {
         let term = |(i, (score, leverage)): (usize, (f64, f64))| {
             let repeats = if self.is_repeated { self.weights[i].max(1.0) } else { 1.0 };
             if repeats - leverage > LEAST_FREEDOM {
-                score * score / (repeats - leverage)
+                let again = if self.is_overdispersed { 1.0 - leverage / repeats } else { 1.0 };
+                score * score / ((repeats - leverage) * again)
             } else {
                 unit * hessian.variances()[i] * influence[i] * influence[i]
             }
