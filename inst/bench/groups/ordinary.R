@@ -65,7 +65,7 @@ list(
   `ordinary-1000` = over_seeds(ordinary(1000, 10000), c(3, NA)),
   `ordinary-1000-cv` = over_seeds(
     ordinary(1000, 10000), c(NA, 0.3),
-    cv = TRUE, ends = 2
+    cv = TRUE
   ),
   `ordinary-square` = over_seeds(ordinary(1000, 900), c(2, NA)),
   `ordinary-tall` = over_seeds(ordinary(20000, 2000), c(1, NA)),
