@@ -65,6 +65,19 @@ fit_in_new_process <- function(data, ...) {
   })
 }
 
+# The result of a background `process`, with the peak of its `private` resident
+# bytes, which leave out mapped files.
+with_private_memory <- function(process) {
+  status <- file.path("/proc", process$get_pid(), "status")
+  peak <- 0
+  while (process$is_alive()) {
+    line <- grep("^RssAnon", readLines(status), value = TRUE)
+    peak <- max(peak, 1024 * as.numeric(gsub("\\D", "", line)))
+    process$wait(20)
+  }
+  c(process$get_result(), private = peak)
+}
+
 column_scales <- function(x) {
   spread <- function(j) sqrt(mean((x[, j] - mean(x[, j]))^2))
   vapply(seq_len(ncol(x)), spread, numeric(1))

@@ -84,8 +84,7 @@ packed_cv_lines <- function(n = 2000, p = 200000) {
   )
 }
 
-# Cross-validates in a new process, and samples its private resident memory,
-# which leaves out the mapped file.
+# Cross-validates in a new process, and samples its private resident memory.
 cv_in_new_process <- function(data) {
   process <- callr::r_bg(args = data, stderr = NULL, function(x, y) {
     ppads::ppads(mpg ~ ., datasets::mtcars)
@@ -96,14 +95,7 @@ cv_in_new_process <- function(data) {
     ))[["elapsed"]]
     list(value = value, seconds = seconds)
   })
-  status <- file.path("/proc", process$get_pid(), "status")
-  peak <- 0
-  while (process$is_alive()) {
-    line <- grep("^RssAnon", readLines(status), value = TRUE)
-    peak <- max(peak, 1024 * as.numeric(gsub("\\D", "", line)))
-    process$wait(20)
-  }
-  c(process$get_result(), private = peak)
+  with_private_memory(process)
 }
 
 large_cv_lines <- function(n = 5000, sizes = c(50000, 150000, 500000)) {

@@ -61,14 +61,7 @@ fit_file <- function(data) {
     seconds <- system.time(value <- ppads::ppads(x, y))[["elapsed"]]
     list(value = value, seconds = seconds)
   })
-  status <- file.path("/proc", process$get_pid(), "status")
-  peak <- 0
-  while (process$is_alive()) {
-    line <- grep("^RssAnon", readLines(status), value = TRUE)
-    peak <- max(peak, 1024 * as.numeric(gsub("\\D", "", line)))
-    process$wait(20)
-  }
-  c(process$get_result(), private = peak)
+  with_private_memory(process)
 }
 
 file_lines <- function(folder = settings$scratch) {
