@@ -74,6 +74,8 @@ test_that("the environment limits the default threads, and only those", {
 })
 
 test_that("small fits take one thread", {
+  # The stand-in for the engine starts none.
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = NA)
   threads <- function(n, p) {
     control <- ppads_control(threads = 64)
     with_host(control, 1, n * p, function(host) c(host, status = "ok"))$threads
