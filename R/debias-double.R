@@ -12,8 +12,8 @@ max_t_df <- 10000L
 #' @noRd
 double_selection <- function(pilot, columns, level, control) {
   data <- pilot$data
-  # A column that the pilot left out takes one more.
   if (!has_trials(data)) {
+    # A column that the pilot left out takes one more.
     check_pilot_size(pilot, 1L + !all(columns %in% pilot$model$columns))
   }
   rows <- inference_weights(data)

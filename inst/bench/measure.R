@@ -36,6 +36,15 @@ timed_in_turn <- function(runs, budget = 40) {
   Map(function(run, seconds) replace(run, "seconds", seconds), last, medians)
 }
 
+# The paths of ppads, which gets `...`, and of glmnet's default call, in turn.
+timed_paths <- function(data, family, budget, ...) {
+  needs("glmnet")
+  timed_in_turn(budget = budget, list(
+    ours = function() ppads(data$x, data$y, family = family, ...),
+    glmnet = function() glmnet::glmnet(data$x, data$y, family = family)
+  ))
+}
+
 # The seconds of one pass over X by the BLAS.
 blas_pass <- function(data) {
   old <- options(matprod = "blas")
@@ -76,6 +85,20 @@ with_private_memory <- function(process) {
     process$wait(20)
   }
   c(process$get_result(), private = peak)
+}
+
+# How often `run()` reads X, by the engine's own count.
+passes <- function(run) {
+  count <- 0
+  record <- function(paths) count <<- count + attr(paths, "passes")
+  package <- asNamespace("ppads")
+  suppressMessages(trace(
+    "solve_paths",
+    exit = bquote(.(record)(returnValue())), print = FALSE, where = package
+  ))
+  on.exit(suppressMessages(untrace("solve_paths", where = package)))
+  run()
+  count
 }
 
 column_scales <- function(x) {

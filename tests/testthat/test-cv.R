@@ -116,17 +116,11 @@ test_that("bad folds are refused", {
 
 test_that("the folds share their passes over x", {
   data <- random_data(120, 4000, seed = 1)
+  bench <- new.env()
+  sys.source(system.file("bench", "measure.R", package = "ppads"), bench)
   passes <- function(fitter, ...) {
-    count <- 0
-    record <- function(paths) count <<- count + attr(paths, "passes")
-    package <- asNamespace("ppads")
-    suppressMessages(trace(
-      "solve_paths",
-      exit = bquote(.(record)(returnValue())), print = FALSE, where = package
-    ))
-    withr::defer(suppressMessages(untrace("solve_paths", where = package)))
-    any_grid_end(fitter(data$x, ..., lambda.min.ratio = 0.2))
-    count
+    run <- function() any_grid_end(fitter(data$x, ..., lambda.min.ratio = 0.2))
+    bench$passes(run)
   }
   for (family in c("gaussian", "binomial")) {
     y <- as.numeric(data$y > 0)

@@ -17,55 +17,52 @@ start_session <- function(frame = parent.frame()) {
   session
 }
 
-# Runs in that session, for minutes unless it is stopped.
-endless_fit <- function(algorithm, marker) {
+# Each makes its data in that session, and returns a function that runs for
+# minutes unless it is stopped.
+endless_fit <- function(algorithm) {
   set.seed(1)
   x <- matrix(stats::rnorm(1500 * 3000), 1500)
   y <- stats::rnorm(1500)
   control <- ppads::ppads_control(tol = 0, maxit = 1e9, threads = 2)
-  tryCatch(
-    {
-      file.create(marker)
-      ppads::ppads(x, y, lambda = 0, algorithm = algorithm, control = control)
-      "finished"
-    },
-    interrupt = function(condition) "interrupted"
-  )
+  function() {
+    ppads::ppads(x, y, lambda = 0, algorithm = algorithm, control = control)
+  }
 }
 
-endless_family <- function(family, marker) {
+endless_family <- function(family) {
   set.seed(1)
   x <- matrix(stats::rnorm(3000 * 4000), 3000)
   y <- stats::rbinom(3000, 1, 0.5)
   if (family == "cox") y <- survival::Surv(stats::rexp(3000), y)
-  tryCatch(
-    {
-      file.create(marker)
-      ppads::cv.ppads(x, y, family = family, lambda = 10^-(2:5))
-      "finished"
-    },
-    interrupt = function(condition) "interrupted"
-  )
+  function() {
+    ppads::cv.ppads(x, y, family = family, lambda = 10^-(2:5))
+  }
 }
 
-endless_intervals <- function(method, marker) {
+endless_intervals <- function(method) {
   set.seed(1)
   x <- matrix(stats::rnorm(300 * 40000), 300)
   y <- stats::rbinom(300, 1, 0.5)
   fit <- ppads::ppads(x, y, family = "binomial", nlambda = 1)
-  tryCatch(
-    {
-      file.create(marker)
-      ppads::ppads_debias(fit, x, y, s = fit$lambda, method = method)
-      "finished"
-    },
-    interrupt = function(condition) "interrupted"
-  )
+  function() {
+    ppads::ppads_debias(fit, x, y, s = fit$lambda, method = method)
+  }
 }
 
-expect_interrupted <- function(session, run, what) {
+expect_interrupted <- function(session, prepare, what) {
   marker <- withr::local_tempfile()
-  session$call(run, list(what, marker))
+  environment(prepare) <- globalenv()
+  session$call(args = list(prepare, what, marker), function(prepare, what, at) {
+    run <- prepare(what)
+    tryCatch(
+      {
+        file.create(at)
+        run()
+        "finished"
+      },
+      interrupt = function(condition) "interrupted"
+    )
+  })
   while (!file.exists(marker) && session$poll_process(50) == "timeout") next
   Sys.sleep(1)
   session$interrupt()

@@ -48,11 +48,7 @@ family_accuracy <- function(data, path, family) {
 
 # glmnet has its default call. The other arguments go to ppads().
 path_line <- function(data, family, target, ...) {
-  needs("glmnet")
-  times <- timed_in_turn(budget = 12, list(
-    ours = function() ppads(data$x, data$y, family = family, ...),
-    glmnet = function() glmnet::glmnet(data$x, data$y, family = family)
-  ))
+  times <- timed_paths(data, family, budget = 12, ...)
   target_line(
     "time / glmnet", times$ours$seconds, times$glmnet$seconds, target,
     quality = family_accuracy(data, times$ours$value, family)

@@ -53,20 +53,6 @@ packed_lines <- function(n = 2000, p = 200000) {
   )
 }
 
-# How often `run()` reads X, by the engine's own count.
-passes <- function(run) {
-  count <- 0
-  record <- function(paths) count <<- count + attr(paths, "passes")
-  package <- asNamespace("ppads")
-  suppressMessages(trace(
-    "solve_paths",
-    exit = bquote(.(record)(returnValue())), print = FALSE, where = package
-  ))
-  on.exit(suppressMessages(untrace("solve_paths", where = package)))
-  run()
-  count
-}
-
 packed_cv_lines <- function(n = 2000, p = 200000) {
   data <- genotype_design(n, p)
   cv <- function() {

@@ -1,13 +1,7 @@
 # Public data, against glmnet's default call.
 
 path_lines <- function(data, family, target, end = "auto") {
-  needs("glmnet")
-  times <- timed_in_turn(budget = 15, list(
-    ours = function() {
-      ppads(data$x, data$y, family = family, lambda.min.ratio = end)
-    },
-    glmnet = function() glmnet::glmnet(data$x, data$y, family = family)
-  ))
+  times <- timed_paths(data, family, budget = 15, lambda.min.ratio = end)
   fit <- times$ours$value
   line <- target_line(
     "path", times$ours$seconds, times$glmnet$seconds, target,

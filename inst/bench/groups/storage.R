@@ -65,9 +65,7 @@ fit_file <- function(data) {
 }
 
 file_lines <- function(folder = settings$scratch) {
-  if (!requireNamespace("bigmemory", quietly = TRUE)) {
-    skip_row("it needs bigmemory")
-  }
+  needs("bigmemory")
   if (!file.exists("/proc/self/status")) skip_row("it needs Linux")
   data <- file_design(if (nzchar(folder)) folder else tempdir())
   # The BLAS cannot read the file, so it is timed on a tenth of it in memory.
