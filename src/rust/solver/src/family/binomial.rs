@@ -1,6 +1,7 @@
 //! Logistic regression. The response is a share of successes, whose trials are in the row weights.
 
 use super::glm::{Distribution, Local};
+use crate::numeric::exponential::exp;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Binomial;
@@ -11,8 +12,9 @@ impl Distribution for Binomial {
     }
 
     /// Both probabilities come from the odds of the rarer outcome, so that neither overflows or cancels.
+    #[inline(always)]
     fn local(response: f64, predictor: f64) -> Local {
-        let odds = (-predictor.abs()).exp();
+        let odds = exp(-predictor.abs());
         let likelier = 1.0 / (1.0 + odds);
         let (success, failure) =
             if predictor >= 0.0 { (likelier, odds * likelier) } else { (odds * likelier, likelier) };

@@ -12,6 +12,7 @@ impl Distribution for Gaussian {
         mean
     }
 
+    #[inline(always)]
     fn local(response: f64, predictor: f64) -> Local {
         Local { residual: response - predictor, variance: 1.0, log_variance: 0.0, skew: 0.0 }
     }

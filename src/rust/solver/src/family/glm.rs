@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Expansion, Family, Hessian, Likelihood, move_weight};
 use crate::design::Metric;
 use crate::error::{Error, Result};
-use crate::numeric::kernels::{add_scaled, dot, larger, sum, sum_of, times};
+use crate::numeric::kernels::{add_scaled, dot, larger, reduce, sum, sum_of, times, vectorised};
 use crate::numeric::root::{Bracket, Miss, Trial};
 
 /// A row can be fitted so badly that its variance is lost in rounding error, though its residual is
@@ -60,12 +60,13 @@ impl<'a, D> Glm<'a, D> {
 
 impl<D: Distribution> Family for Glm<'_, D> {
     fn likelihood(&self, weights: &[f64], intercept: bool) -> Arc<dyn Likelihood + '_> {
-        let used: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
         // Measuring from one of the responses makes the mean of a constant one exact.
-        let first = used.first().map_or(0.0, |&i| self.response[i]);
-        let centre =
-            D::link(first + used.iter().map(|&i| weights[i] * (self.response[i] - first)).sum::<f64>());
-        Arc::new(Rows { glm: self, weights: weights.to_vec(), used, intercept, centre })
+        let first = weights.iter().position(|&weight| weight > 0.0).unwrap_or(0);
+        let origin = self.response[first];
+        let used = |(&y, &weight): (&f64, &f64)| if weight > 0.0 { y } else { origin };
+        let response: Vec<f64> = self.response.iter().zip(weights).map(used).collect();
+        let centre = D::link(origin + sum_of([weights, &response], |[weight, y]| weight * (y - origin)));
+        Arc::new(Rows { glm: self, weights: weights.to_vec(), response, first, intercept, centre })
     }
 
     fn target(&self) -> Vec<f64> {
@@ -78,68 +79,94 @@ impl<D: Distribution> Family for Glm<'_, D> {
     }
 }
 
+/// A row of weight zero is computed as a copy of the `first` that has a weight, so that every loop runs over whole
+/// vectors and meets only finite numbers.
 struct Rows<'a, D> {
     glm: &'a Glm<'a, D>,
     weights: Vec<f64>,
-    /// The rows with a positive weight.
-    used: Vec<usize>,
+    response: Vec<f64>,
+    first: usize,
     intercept: bool,
     /// The link of the mean response.
     centre: f64,
 }
 
+/// The fields of every row's [`Local`].
+struct Locals {
+    residuals: Vec<f64>,
+    variances: Vec<f64>,
+    log_variances: Vec<f64>,
+    skews: Vec<f64>,
+}
+
 impl<D: Distribution> Rows<'_, D> {
-    fn locals(&self, predictors: &[f64], intercept: f64) -> Vec<Local> {
-        let local =
-            |&i: &usize| D::local(self.glm.response[i], predictors[i] + self.glm.offset(i) + intercept);
-        self.used.iter().map(local).collect()
-    }
-
-    fn mean(&self, value: impl Fn(usize) -> f64) -> f64 {
-        self.used.iter().map(|&i| self.weights[i] * value(i)).sum()
-    }
-
-    /// Several means at once, whose sums then do not wait for one another.
-    fn means<const N: usize>(&self, locals: &[Local], values: impl Fn(&Local) -> [f64; N]) -> [f64; N] {
-        let mut sums = [0.0; N];
-        for (&i, local) in self.used.iter().zip(locals) {
-            sums.iter_mut().zip(values(local)).for_each(|(sum, value)| *sum += self.weights[i] * value);
-        }
+    fn with_offset(&self, predictors: &[f64]) -> Vec<f64> {
+        let mut sums = predictors.to_vec();
+        self.glm.offset.into_iter().for_each(|offset| add_scaled(&mut sums, 1.0, offset));
+        let first = sums[self.first];
+        sums.iter_mut()
+            .zip(&self.weights)
+            .for_each(|(sum, &weight)| *sum = if weight > 0.0 { *sum } else { first });
         sums
     }
 
+    /// The `predictors` have their offset.
+    fn locals(&self, predictors: &[f64], intercept: f64) -> Locals {
+        let [mut residuals, mut variances, mut log_variances, mut skews] =
+            [(); 4].map(|()| vec![0.0; predictors.len()]);
+        let outputs = residuals.iter_mut().zip(&mut variances).zip(log_variances.iter_mut().zip(&mut skews));
+        let rows = outputs.zip(self.response.iter().zip(predictors));
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (((residual, variance), (log_variance, skew)), (&y, predictor)) in rows {
+                    let local = D::local(y, predictor + intercept);
+                    (*residual, *variance) = (local.residual, local.variance);
+                    (*log_variance, *skew) = (local.log_variance, local.skew);
+                }
+            },
+        );
+        Locals { residuals, variances, log_variances, skews }
+    }
+
     /// The intercept that balances the residuals, by Newton's method within a bracket, and the rows there.
-    fn profile(&self, predictors: &[f64], near: Option<&Expansion>) -> Result<(f64, Vec<Local>)> {
-        let centre = self.centre;
-        if !centre.is_finite() {
+    fn profile(&self, predictors: &[f64], near: Option<&Expansion>) -> Result<(f64, Locals)> {
+        let (centre, whole) = (self.centre, self.with_offset(predictors));
+        if !self.intercept {
+            return Ok((0.0, self.locals(&whole, 0.0)));
+        } else if !centre.is_finite() {
             return Err(Error::Separated);
         }
-        let end = |i: usize| centre - predictors[i] - self.glm.offset(i);
-        let ends = self.used.iter().map(|&i| end(i));
-        let (low, high) = ends.fold((f64::MAX, f64::MIN), |(low, high), end| {
-            (if end < low { end } else { low }, larger(high, end))
-        });
+        let first = whole[self.first];
+        let [above, below] = reduce([&whole], move |[entry]| [entry - first, first - entry], larger);
+        let (low, high) = (centre - (first + above), centre - (first - below));
         let guess = match near {
             Some(near) => {
                 let shift =
                     sum_of([near.hessian.diagonal(), predictors, &near.predictors], |[v, a, b]| v * (a - b));
                 near.intercept - shift / sum(near.hessian.diagonal())
             }
-            None => self.mean(end),
+            None => centre - dot(&self.weights, &whole),
         };
-        let (mut intercept, mut locals) = (f64::INFINITY, Vec::new());
+        let (mut intercept, mut last) = (f64::INFINITY, None);
         // If no step is the last, bisection has used up the digits, and the last trial stands.
         Bracket { low, high }.search(guess.max(low).min(high), MOST_STEPS, |at, _| {
             let last_step = (at - std::mem::replace(&mut intercept, at)).abs();
-            locals = self.locals(predictors, at);
-            let [balance, variance, growth] =
-                self.means(&locals, |row| [row.residual, row.variance, row.variance * row.skew]);
+            let Locals { residuals, variances, skews, .. } = last.insert(self.locals(&whole, at));
+            let [balance, variance, growth] = reduce(
+                [&self.weights, residuals, variances, skews],
+                |[weight, residual, variance, skew]| {
+                    [residual, variance, variance * skew].map(|x| weight * x)
+                },
+                |a, b| a + b,
+            );
             let (step, skew) = (balance / variance.max(f64::MIN_POSITIVE), growth / variance);
             if step.abs() <= LAST_STEP {
-                for local in &mut locals {
-                    local.residual -= local.variance * step;
-                    local.variance += local.variance * local.skew * step;
-                }
+                add_scaled(residuals, -step, variances);
+                variances
+                    .iter_mut()
+                    .zip(&*skews)
+                    .for_each(|(variance, skew)| *variance += *variance * skew * step);
                 intercept += step;
                 return Ok(Trial::Final(()));
             }
@@ -149,31 +176,32 @@ impl<D: Distribution> Rows<'_, D> {
             let proposal = (step.abs() <= 0.5 * last_step).then_some(at + step);
             Ok(Trial::Miss(Miss { at, is_below_root: balance > 0.0, proposal, reach: [low, high] }))
         })?;
-        Ok((intercept, locals))
+        Ok((intercept, last.expect("there has been a trial")))
     }
 }
 
 impl<D: Distribution> Likelihood for Rows<'_, D> {
     fn expand(&self, predictors: &[f64], near: Option<&Expansion>) -> Result<Expansion> {
-        let (intercept, locals) = if self.intercept {
-            self.profile(predictors, near)?
-        } else {
-            (0.0, self.locals(predictors, 0.0))
-        };
-        let [mean_variance, mean_square] = self.means(&locals, |row| [row.variance, row.variance.powi(2)]);
-        let [mut residuals, mut variances, mut diagonal, mut skews, mut move_weights] =
-            [(); 5].map(|()| vec![0.0; self.weights.len()]);
-        let log_typical = mean_variance.ln();
-        for (&i, local) in self.used.iter().zip(locals) {
-            let weight = self.weights[i];
-            (residuals[i], variances[i], skews[i]) =
-                (weight * local.residual, weight * local.variance, local.skew);
-            let least = if D::IS_LEAST_SQUARES { 0.0 } else { LEAST_VARIANCE * residuals[i].abs() };
-            (diagonal[i], move_weights[i]) =
-                (larger(variances[i], least), move_weight(local.log_variance, log_typical));
-        }
-        let total = mean_variance.max(f64::MIN_POSITIVE);
-        let shares = self.intercept.then(|| variances.iter().map(|variance| variance / total).collect());
+        let (intercept, Locals { mut residuals, mut variances, log_variances: mut move_weights, skews }) =
+            self.profile(predictors, near)?;
+        let [mean_variance, mean_square] =
+            reduce([&self.weights, &variances], |[weight, v]| [weight * v, weight * v * v], |a, b| a + b);
+        let (log_typical, mut diagonal) = (mean_variance.ln(), vec![0.0; variances.len()]);
+        let rows = residuals.iter_mut().zip(&mut variances).zip(diagonal.iter_mut().zip(&mut move_weights));
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (((residual, variance), (diagonal, moving)), &weight) in rows.zip(&self.weights) {
+                    (*residual, *variance) = (weight * *residual, weight * *variance);
+                    let least = if D::IS_LEAST_SQUARES { 0.0 } else { LEAST_VARIANCE * residual.abs() };
+                    *diagonal = larger(*variance, least);
+                    *moving = if weight > 0.0 { move_weight(*moving, log_typical) } else { 0.0 };
+                }
+            },
+        );
+        let inverse_total = mean_variance.max(f64::MIN_POSITIVE).recip();
+        let shares =
+            self.intercept.then(|| variances.iter().map(|variance| variance * inverse_total).collect());
         let hessian = Arc::new(Diagonal { variances, diagonal, shares, skews, move_weights });
         Ok(Expansion {
             predictors: predictors.to_vec(),
@@ -186,11 +214,14 @@ impl<D: Distribution> Likelihood for Rows<'_, D> {
     }
 
     fn deviance(&self, predictors: &[f64], intercept: f64) -> f64 {
-        self.mean(|i| D::deviance(self.glm.response[i], predictors[i] + self.glm.offset(i) + intercept))
+        let rows = self.weights.iter().zip(&self.response).zip(self.with_offset(predictors));
+        rows.map(|((weight, &y), x)| if *weight > 0.0 { weight * D::deviance(y, x + intercept) } else { 0.0 })
+            .sum()
     }
 
     fn size(&self) -> f64 {
-        Some(self.mean(|i| self.glm.response[i].powi(2)).sqrt()).filter(|&size| size > 0.0).unwrap_or(1.0)
+        let square = sum_of([&self.weights, &self.response], |[weight, y]| weight * y * y);
+        if square > 0.0 { square.sqrt() } else { 1.0 }
     }
 }
 

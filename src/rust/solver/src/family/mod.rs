@@ -124,6 +124,7 @@ impl Expansion {
 
 /// What a unit move of a row counts for in the length of a step. A row whose variance is negligible
 /// beside the typical one may move further than the rest.
+#[inline(always)]
 fn move_weight(log_variance: f64, log_typical: f64) -> f64 {
     1.0 / (1.0 + 0.5 * larger(0.0, log_typical - log_variance))
 }

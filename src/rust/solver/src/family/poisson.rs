@@ -1,6 +1,7 @@
 //! Poisson regression. Counts need not be whole.
 
 use super::glm::{Distribution, Local};
+use crate::numeric::exponential::exp;
 
 /// Larger linear predictors are cut to this, so that the square of a mean stays finite.
 const LARGEST_PREDICTOR: f64 = 345.0;
@@ -13,9 +14,10 @@ impl Distribution for Poisson {
         mean.ln()
     }
 
+    #[inline(always)]
     fn local(response: f64, predictor: f64) -> Local {
         let log_variance = predictor.min(LARGEST_PREDICTOR);
-        let mean = log_variance.exp();
+        let mean = exp(log_variance);
         Local { residual: response - mean, variance: mean, log_variance, skew: 1.0 }
     }
 

@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of regression.
 
+pub(crate) mod exponential;
 pub(crate) mod kernels;
 pub(crate) mod linalg;
 mod parallel;

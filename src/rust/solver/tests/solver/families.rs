@@ -46,9 +46,12 @@ fn gradients_hessians_and_curvatures_are_the_derivatives_of_the_deviance() {
 
 #[test]
 fn deviances_and_residuals_are_those_of_plain_loops() {
-    for (seed, kind) in KINDS.into_iter().enumerate() {
+    // Cox's model gives each risk set a scale of its own once the predictors lie far apart.
+    for ((seed, kind), stretch) in KINDS.into_iter().enumerate().flat_map(|kind| [(kind, 1.0), (kind, 25.0)])
+    {
         let sample = Sample::new(kind, seed as u64, N, 3, |x| x);
-        let (family, points) = (sample.family(), [&sample.x[..N], &sample.x[2 * N..]]);
+        let x: Vec<f64> = sample.x.iter().map(|x| stretch * x).collect();
+        let (family, points) = (sample.family(), [&x[..N], &x[2 * N..]]);
         let likelihood = family.likelihood(&sample.weights, false);
         let [first, second] = points.map(|point| sample.expand(point, point));
         let fall = likelihood.deviance(points[0], 0.0) - likelihood.deviance(points[1], 0.0);

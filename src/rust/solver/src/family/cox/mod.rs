@@ -5,17 +5,20 @@
 //! and the third moment over that set, where each row has its share of the risk.
 
 mod risk_sets;
+mod shares;
 mod timeline;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use timeline::{Survival, Ties};
 
 use super::{Expansion, Family, Hessian, Likelihood, move_weight};
 use crate::design::Metric;
 use crate::error::Result;
-use crate::numeric::kernels::{sum, times};
-use risk_sets::{RiskSets, Shares};
+use crate::numeric::exponential::rough_ln;
+use crate::numeric::kernels::{add_scaled, larger, sum, sum_of, times};
+use risk_sets::RiskSets;
+use shares::{Risks, Shares};
 pub(super) use timeline::Timeline;
 
 /// A difference below this share of its terms is mostly rounding error.
@@ -37,8 +40,9 @@ impl Cox<'_> {
     }
 
     pub(super) fn with_offset(&self, predictors: &[f64]) -> Vec<f64> {
-        let offset = |i: usize| self.offset.map_or(0.0, |offset| offset[i]);
-        predictors.iter().enumerate().map(|(i, predictor)| predictor + offset(i)).collect()
+        let mut sums = predictors.to_vec();
+        self.offset.into_iter().for_each(|offset| add_scaled(&mut sums, 1.0, offset));
+        sums
     }
 }
 
@@ -83,32 +87,21 @@ impl Likelihood for Partial<'_> {
     fn expand(&self, predictors: &[f64], _: Option<&Expansion>) -> Result<Expansion> {
         let shares = self.shares(predictors);
         let expected = shares.expected_events();
-        let per_weight =
-            |(expected, &weight): (&f64, &f64)| if weight > 0.0 { expected / weight } else { 0.0 };
-        let variances: Vec<f64> = expected.iter().zip(&self.sets.weights).map(per_weight).collect();
-        let mean_variance = sum(&expected);
-        let log_typical = mean_variance.ln();
-        // H v over the diagonal of H is how far each row lies from the others in its risk sets.
-        let weigh = |((expected, own), weight): ((&f64, f64), &f64)| match expected - own {
-            entry if entry > CANCELLED * expected + LEAST_ENTRY => {
-                move_weight((entry / weight).ln(), log_typical) / entry
-            }
-            _ => 0.0,
-        };
-        let move_weights =
-            expected.iter().zip(shares.squared_shares()).zip(&self.sets.weights).map(weigh).collect();
+        let mean_square = sum_of([&expected, &self.sets.weights], |[expected, weight]| {
+            expected * expected / larger(f64::MIN_POSITIVE, weight)
+        });
         Ok(Expansion {
             predictors: predictors.to_vec(),
             intercept: 0.0,
             residuals: self.residuals(&expected),
-            mean_variance,
-            rms_variance: sum(&times(&expected, &variances)).sqrt(),
-            hessian: Arc::new(Covariances { shares, expected, move_weights }),
+            mean_variance: sum(&expected),
+            rms_variance: mean_square.sqrt(),
+            hessian: Arc::new(Covariances { shares, expected, move_weights: OnceLock::new() }),
         })
     }
 
     fn deviance(&self, predictors: &[f64], _: f64) -> f64 {
-        self.shares(predictors).deviance()
+        Risks::new(&self.sets, &self.cox.with_offset(predictors)).deviance()
     }
 
     fn size(&self) -> f64 {
@@ -121,7 +114,22 @@ struct Covariances {
     shares: Shares,
     /// Each row's expected events.
     expected: Vec<f64>,
-    move_weights: Vec<f64>,
+    /// Computed when a step is first measured, which at a solution none is.
+    move_weights: OnceLock<Vec<f64>>,
+}
+
+impl Covariances {
+    /// H v over the diagonal of H is how far each row lies from the others in its risk sets.
+    fn move_weights(&self) -> Vec<f64> {
+        let log_typical = sum(&self.expected).ln();
+        let weigh = |((expected, own), weight): ((&f64, f64), &f64)| match expected - own {
+            entry if entry > CANCELLED * expected + LEAST_ENTRY => {
+                move_weight(rough_ln(entry / weight), log_typical) / entry
+            }
+            _ => 0.0,
+        };
+        self.expected.iter().zip(self.shares.squared_shares()).zip(self.shares.weights()).map(weigh).collect()
+    }
 }
 
 impl Metric for Covariances {
@@ -151,13 +159,20 @@ impl Hessian for Covariances {
         let [first, second, both] = [vector, along, &times(vector, along)].map(|values| shares.means(values));
         let mixed: Vec<f64> = (0..both.len()).map(|t| 2.0 * first[t] * second[t] - both[t]).collect();
         let [first, second, mixed] = [first, second, mixed].map(|means| shares.distribute(&means));
-        let row =
-            |i: usize| (self.expected[i] * along[i] - second[i]) * vector[i] - along[i] * first[i] + mixed[i];
-        (0..vector.len()).map(row).collect()
+        let mut change = mixed;
+        let rows =
+            change.iter_mut().zip(&self.expected).zip(vector.iter().zip(along)).zip(first.iter().zip(second));
+        for (((change, expected), (entry, along)), (first, second)) in rows {
+            *change += (expected * along - second) * entry - along * first;
+        }
+        change
     }
 
     fn row_moves(&self, change: &[f64]) -> Vec<f64> {
-        times(&self.times(change), &self.move_weights)
+        let (mut moves, weights) =
+            (self.times(change), self.move_weights.get_or_init(|| self.move_weights()));
+        moves.iter_mut().zip(weights).for_each(|(entry, weight)| *entry *= weight);
+        moves
     }
 
     fn row_scores(&self, column: &[f64], _: &[f64]) -> Vec<f64> {
