@@ -11,7 +11,7 @@ use crate::program::{Solution, StepSizes};
 pub struct Estimate {
     pub coefficients: SparseVector,
     pub intercept: f64,
-    /// The weighted mean over the rows; NaN without y.
+    /// The weighted mean over the rows; NaN without y, and for the models of a fold.
     pub deviance: f64,
     /// Whether this is a refit whose likelihood has no maximum.
     pub is_unbounded: bool,
@@ -40,7 +40,7 @@ pub struct Model {
     pub solution: Solution,
     pub estimate: Estimate,
     pub refit: Option<Estimate>,
-    /// The size of the coefficients, as delta multiplies it.
+    /// The size of the coefficients, as delta multiplies it; NaN in a fold.
     pub delta_norm: f64,
     /// In a fold: the scores of the deviance and of the user's measure on the rows that it leaves out, of
     /// the refit if there is one.

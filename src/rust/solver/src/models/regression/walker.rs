@@ -99,10 +99,7 @@ impl<'a> Walker<'a> {
         let copies = 2 + usize::from(settings.refitting.is_some());
         self.monitor()
             .keep_doubles("the path", 4.0 * (copies * solution.primal.len() + solution.dual.len()) as f64)?;
-        let df = if is_fold { None } else { Some(self.freedom.of(l1, training)?) };
-        let assessment = self.loss.assess(&solution.primal, df.filter(|_| *l1 == solution.primal))?;
-        let Assessment { expected_deviance, .. } =
-            if is_fold || *l1 == solution.primal { assessment } else { self.loss.assess(l1, df)? };
+        let (assessment, expected_deviance) = self.assess(&solution.primal, l1)?;
         if let Some(refitting) = settings.refitting {
             let last = self.last_refit.take();
             self.last_refit =
@@ -134,6 +131,16 @@ impl<'a> Walker<'a> {
         } else {
             (!is_fold && self.is_saturated(assessment.deviance)).then_some(Ending::Saturated)
         })
+    }
+
+    /// That of a `model`, and the expected deviance of the `l1` model that it came from. A fold is judged by other
+    /// rows, and needs neither.
+    fn assess(&mut self, model: &SparseVector, l1: &SparseVector) -> Result<(Assessment, f64)> {
+        if self.held_out.is_some() {
+            return Ok((Assessment::of_intercept(self.loss.intercept(model)?), f64::NAN));
+        }
+        let plain = self.loss.assess(l1, Some(self.freedom.of(l1, self.training)?))?;
+        Ok((if model == l1 { plain } else { self.loss.assess(model, None)? }, plain.expected_deviance))
     }
 
     fn is_unpenalised(&mut self) -> Result<bool> {

@@ -42,16 +42,15 @@ struct Descent<'d, 's, 'a> {
     /// The row moves of the descent so far, and their limit.
     travelled: Vec<f64>,
     radius: f64,
-    /// The most curvature that a unit edge could have.
-    most_curvature: f64,
+    /// The most curvature that a unit edge could have, once there has been an edge.
+    most_curvature: Option<f64>,
 }
 
 /// Moves at most `radius` towards a local minimum, and leaves the multipliers of the point reached.
 /// Returns the length of the move. `face` is empty, or is where the last descent ended.
 pub fn descend(step: &mut Subproblem<'_, '_>, face: &mut Face, radius: f64) -> Result<f64> {
     let (unpriced, travelled) = (step.moved.clone(), vec![0.0; step.moved.len()]);
-    let most_curvature = step.length(&step.at.dual_image);
-    let mut descent = Descent { step, face, unpriced, travelled, radius, most_curvature };
+    let mut descent = Descent { step, face, unpriced, travelled, radius, most_curvature: None };
     descent.run()?;
     Ok(norm_max(&descent.travelled))
 }
@@ -191,9 +190,14 @@ impl Descent<'_, '_, '_> {
 
     /// Moves downhill within the face. Returns what stopped that, and the length of the move.
     fn advance(&mut self) -> (Stop, f64) {
+        if self.face.edges.is_empty() {
+            return (Stop::Minimum, 0.0);
+        }
+        let most_curvature =
+            *self.most_curvature.get_or_insert_with(|| self.step.length(&self.step.at.dual_image));
         let tableau = &*self.step.tableau;
         let least_gradient = NEGLIGIBLE_GRADIENT * tableau.noise(Side::Dual).value;
-        let Some((mix, best)) = self.face.downhill(FLAT * self.most_curvature, least_gradient) else {
+        let Some((mix, best)) = self.face.downhill(FLAT * most_curvature, least_gradient) else {
             return (Stop::Minimum, 0.0);
         };
         let (rates, image) = self.face.direction(&mix);

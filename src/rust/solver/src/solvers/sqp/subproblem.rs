@@ -37,6 +37,8 @@ pub struct Subproblem<'s, 'a> {
     pub at: &'s Iterate,
     /// How the predictors have moved since.
     pub moved: Vec<f64>,
+    /// The length of the last restoration.
+    pub restoration: f64,
     pub last_iteration: usize,
 }
 
@@ -47,7 +49,7 @@ impl<'s, 'a> Subproblem<'s, 'a> {
         at: &'s Iterate,
         last_iteration: usize,
     ) -> Self {
-        Self { problem, tableau, at, moved: vec![0.0; at.dual_image.len()], last_iteration }
+        Self { problem, tableau, at, moved: vec![0.0; at.dual_image.len()], restoration: 0.0, last_iteration }
     }
 
     /// The vector whose products with the columns are what a `change` of the predictors adds to the
@@ -82,7 +84,9 @@ impl<'s, 'a> Subproblem<'s, 'a> {
         self.moved = self.problem.design.predictors(&change)?;
         self.tableau.charge(self.problem.reading_work(change.len()));
         self.tableau.aim(Side::Dual);
-        let share = radius / self.length(&self.moved);
+        let length = self.length(&self.moved);
+        let share = radius / length;
+        self.restoration = if share < 1.0 { radius } else { length };
         if share < 1.0 {
             self.moved.iter_mut().for_each(|entry| *entry *= share);
             self.tableau

@@ -63,7 +63,7 @@ impl Trust {
             self.face = Face::default();
         }
         self.failures = if restored { 0 } else { self.failures + 1 };
-        let (restoration, start) = (subproblem.length(&subproblem.moved), subproblem.position());
+        let (restoration, start) = (subproblem.restoration, subproblem.position());
         // An older tableau blurs the reduction of a short descent, and so does a longer restoration.
         let is_measurable =
             (last.renewed || last.descent > SHORT_DESCENT) && last.descent > 0.5 * last.restoration;

@@ -46,6 +46,14 @@ impl<'a> Loss<'a> for Deviance<'a> {
         })
     }
 
+    fn intercept(&self, coefficients: &SparseVector) -> Result<f64> {
+        let Training { problem, data, settings, .. } = self.training;
+        if !(settings.intercept && data.family().is_some_and(|family| family.has_intercept())) {
+            return Ok(0.0);
+        }
+        Ok(self.likelihood.expand(&problem.design.factored()?.predictors(coefficients)?, None)?.intercept)
+    }
+
     fn minimise(&self, start: &SparseVector) -> Result<(SparseVector, bool)> {
         maximise(self.training.problem.design.factored()?, self.likelihood.as_ref(), start)
     }

@@ -18,6 +18,9 @@ pub(in crate::models) trait Loss<'a>: Send + Sync {
     /// The expected deviance is estimated only if the coefficients come with their degrees of freedom.
     fn assess(&self, coefficients: &SparseVector, df: Option<f64>) -> Result<Assessment>;
 
+    /// The intercept of an assessment, which is all that a fold needs.
+    fn intercept(&self, coefficients: &SparseVector) -> Result<f64>;
+
     /// Minimises the loss over the listed coefficients of `start`. One whose column depends on those before
     /// it is zero. Returns also whether they run off to infinity.
     fn minimise(&self, start: &SparseVector) -> Result<(SparseVector, bool)>;
@@ -37,6 +40,12 @@ pub(in crate::models) struct Assessment {
     /// An estimate of the same on new rows, or NaN.
     pub expected_deviance: f64,
     pub rms_variance: f64,
+}
+
+impl Assessment {
+    pub fn of_intercept(intercept: f64) -> Self {
+        Self { intercept, deviance: f64::NAN, expected_deviance: f64::NAN, rms_variance: f64::NAN }
+    }
 }
 
 pub(in crate::models) fn of<'a>(training: Training<'a>) -> Box<dyn Loss<'a> + 'a> {

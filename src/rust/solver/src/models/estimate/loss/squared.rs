@@ -78,6 +78,10 @@ impl<'a> Loss<'a> for SquaredError<'a> {
         Ok(Assessment { intercept: rows.mean, deviance, expected_deviance, rms_variance: 1.0 })
     }
 
+    fn intercept(&self, _: &SparseVector) -> Result<f64> {
+        Ok(self.training.rows.mean)
+    }
+
     fn minimise(&self, start: &SparseVector) -> Result<(SparseVector, bool)> {
         let (Training { problem, rows, .. }, features) = (self.training, &start.indices[..]);
         let design = problem.design;
