@@ -86,8 +86,8 @@ impl Design for Given<'_> {
 
     fn cost(&self) -> Cost {
         let p = self.norms.len() as f64;
-        // A scan reads only the columns of a point's support, and an entry often misses the cache.
-        Cost { scan: 60.0 * p, entry: 10.0 }
+        // A product reads only the columns of a point's support, and an entry often misses the cache.
+        Cost { scan: 60.0 * p, product: 60.0 * p, entry: 10.0 }
     }
 
     fn monitor(&self) -> &Monitor {

@@ -36,6 +36,8 @@ use crate::numeric::SparseVector;
 pub struct Cost {
     /// One scan with few probes.
     pub scan: f64,
+    /// One product with all the columns. A scan costs as much, unless it has a screen.
+    pub product: f64,
     /// One entry of [`Design::gram`].
     pub entry: f64,
 }
@@ -44,7 +46,8 @@ impl Cost {
     /// The costs of working from `p` columns that hold `stored` entries.
     pub fn of_columns(p: usize, stored: usize) -> Self {
         let (p, stored) = (p as f64, stored as f64);
-        Self { scan: stored + 20.0 * p, entry: 1.0 + stored / p }
+        let product = stored + 20.0 * p;
+        Self { scan: product, product, entry: 1.0 + stored / p }
     }
 }
 

@@ -1,5 +1,6 @@
 use faer::Mat;
-use ppads_solver::design::{Calls, Dense, Joined, Packed, Samples, Storage};
+use ppads_solver::design::{Calls, Dense, Joined, Moments, Observations, Packed, Samples, Storage, View};
+use ppads_solver::monitor::Monitor;
 
 use crate::reference::Random;
 
@@ -43,12 +44,13 @@ impl File {
     }
 }
 
-/// All samples, most of them, all backwards, and a resample.
-fn selections(n: usize) -> [Vec<usize>; 4] {
+/// All samples, most of them, a few, all backwards, and a resample.
+fn selections(n: usize) -> [Vec<usize>; 5] {
     let mut random = Random(7);
     [
         (0..n).collect(),
         (0..n).filter(|_| random.next() > -0.6).collect(),
+        (0..n).step_by(7).collect(),
         (0..n).rev().collect(),
         (0..2 * n).map(|_| (n as f64 * random.next().abs()) as usize % n).collect(),
     ]
@@ -105,6 +107,30 @@ fn a_product_does_not_depend_on_what_shares_its_call() {
             assert_eq!(together[(c, v)], cross(&joined, &[j], &vectors[v..=v])[(0, 0)]);
             let product: f64 = values.iter().zip(vector).map(|(x, entry)| x * entry).sum();
             assert!((together[(c, v)] - product).abs() < 1e-11);
+        }
+    }
+}
+
+#[test]
+fn a_combination_of_variants_and_covariates_is_that_of_plain_loops() {
+    let file = File::new(1301);
+    for samples in selections(1301) {
+        let (n, monitor) = (samples.len(), Monitor::default());
+        let covariate = vectors(n, 1).remove(0);
+        let joined = Joined::new(vec![Box::new(Dense::new(&covariate, n)), Box::new(file.packed(&samples))]);
+        let rows =
+            Observations { response: vec![0.0; n], weights: vec![0.25; n], mean: 0.0, intercept: true };
+        // The fifth column seems to lie far from the origin, and so is centred before it is added.
+        let moments =
+            |j: usize| Moments { centre: if j == 4 { 50.0 } else { 0.5 }, spread: 1.0, product: 0.0 };
+        let moments: Vec<Moments> = (0..=VARIANTS).map(moments).collect();
+        let view = View::streaming(&joined, &rows, &moments, &[2.0; VARIANTS + 1], &monitor);
+        let factor = |j: usize| (j as f64 + 1.0).sin();
+        let image = view.image(&(0..=VARIANTS).map(|j| (j, factor(j))).collect()).unwrap();
+        for (row, &sample) in samples.iter().enumerate() {
+            let x = |j: usize| if j == 0 { covariate[row] } else { file.counts[j - 1][sample] };
+            let expected: f64 = (0..=VARIANTS).map(|j| factor(j) * (x(j) - moments[j].centre) / 4.0).sum();
+            assert!((image[row] - expected).abs() < 1e-13);
         }
     }
 }

@@ -6,14 +6,16 @@
 use faer::prelude::*;
 use rayon::prelude::*;
 
-use super::kernels::{CHUNK, Chunks, Counts, SLAB, count_products, decode};
+use super::kernels::{CHUNK, Chunks, Counts, SHIFT, SLAB, add_decoded, count_products};
 use super::tally::Mask;
 use crate::design::storage::Genotypes;
 use crate::design::{Design, View};
 use crate::error::Result;
 
-/// The planes along one side of a task, whose slabs stay in the second cache. Both widths of the kernel divide it.
-const SIDE: usize = 48;
+/// The planes along the two sides of a task, whose slabs stay in the second cache. The widths of the kernel, 8 and
+/// 3, divide them.
+const HEIGHT: usize = 96;
+const WIDTH: usize = 48;
 
 struct Plane<'a> {
     /// The place of its column in the block.
@@ -56,10 +58,10 @@ impl View<'_> {
         let [left, right] = [left, right].map(|planes| planes.into_iter().flatten().collect::<Vec<_>>());
         let mut gram = Mat::zeros(rows.len(), columns.len());
         let count = mask.count as f64;
-        for right in right.chunks(4 * SIDE) {
+        for right in right.chunks(4 * WIDTH) {
             let pairs: Vec<_> = left
-                .chunks(SIDE)
-                .flat_map(|left| right.chunks(SIDE).map(move |right| (left, right)))
+                .chunks(HEIGHT)
+                .flat_map(|left| right.chunks(WIDTH).map(move |right| (left, right)))
                 .collect();
             let products = pairs.par_iter().map(|(left, right)| self.plane_products(&mask, left, right));
             for ((left, right), products) in pairs.iter().zip(products.collect::<Result<Vec<_>>>()?) {
@@ -117,20 +119,29 @@ impl View<'_> {
         mask: &Mask<'_>,
         left: &[Plane<'_>],
         right: &[Plane<'_>],
-    ) -> Result<Vec<[f64; SIDE]>> {
+    ) -> Result<Vec<[f64; HEIGHT]>> {
         /// One more chunk than a slab has keeps the planes out of one another's cache sets.
         #[derive(Clone)]
         #[repr(align(64))]
         struct Decoded([Counts; SLAB + 1]);
-        let mut totals = vec![[0.0; SIDE]; right.len().next_multiple_of(3)];
-        let mut decoded = [left.len().next_multiple_of(4), totals.len()]
+        let mut totals = vec![[0.0; HEIGHT]; right.len().next_multiple_of(3)];
+        let mut decoded = [left.len().next_multiple_of(8) / 2, totals.len()]
             .map(|len| vec![Decoded([[[0; CHUNK]; 4]; SLAB + 1]); len]);
         for (slab, mask) in mask.chunks().chunks(SLAB).enumerate() {
             self.monitor().check()?;
-            for (planes, decoded) in [left, right].into_iter().zip(&mut decoded) {
-                planes.iter().zip(decoded).for_each(|(plane, own)| {
-                    decode(&plane.chunks, slab * SLAB, mask, plane.values, &mut own.0)
-                });
+            for (planes, decoded) in [left.chunks(2), right.chunks(1)].into_iter().zip(&mut decoded) {
+                for (planes, Decoded(own)) in planes.zip(decoded) {
+                    own.fill([[0; CHUNK]; 4]);
+                    for (plane, shift) in planes.iter().zip([0, SHIFT]) {
+                        add_decoded(
+                            &plane.chunks,
+                            slab * SLAB,
+                            mask,
+                            plane.values.map(|value| value << shift),
+                            own,
+                        );
+                    }
+                }
             }
             for (right, totals) in decoded[1].chunks_exact(3).zip(totals.chunks_exact_mut(3)) {
                 for (at, left) in decoded[0].chunks_exact(4).enumerate() {
@@ -139,10 +150,10 @@ impl View<'_> {
                         std::array::from_fn(|c| &right[c].0[..mask.len()]),
                     );
                     for (totals, products) in totals.iter_mut().zip(products) {
-                        totals[4 * at..]
+                        totals[8 * at..]
                             .iter_mut()
-                            .zip(products)
-                            .for_each(|(total, product)| *total += f64::from(product));
+                            .zip(products.as_flattened())
+                            .for_each(|(total, &product)| *total += f64::from(product));
                     }
                 }
             }

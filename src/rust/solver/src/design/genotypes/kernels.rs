@@ -10,8 +10,10 @@ pub const CHUNK: usize = 32;
 pub const CALLS: usize = 4 * CHUNK;
 /// What one allele counts for beside a 16-bit vector. Two fit in a byte, and so does the mean of a missing call.
 pub const ALLELE: u8 = 127;
-/// The chunks that are decoded at a time. Their products fit in sixteen 16-bit sums, with room to spare.
-pub const SLAB: usize = 32;
+/// The chunks that are decoded at a time. The products of two columns with a third then fit in sixteen 16-bit sums.
+pub const SLAB: usize = 28;
+/// Two columns of counts share their bytes, with the second shifted by this many bits, and so share each product.
+pub const SHIFT: i32 = 6;
 
 /// The entries of a vector that meet one chunk: `[k][w]` is that of call k of 16-bit word w.
 pub type Entries = [[i16; 16]; 8];
@@ -52,8 +54,8 @@ pub fn rounded_products<const V: usize>(
     plain::rounded_products(variants, values, vectors)
 }
 
-/// Writes `values[code]` for each call from chunk `first` on, or 0 where `mask` has no bits.
-pub fn decode(
+/// Adds `values[code]` for each call from chunk `first` on, except where `mask` has no bits.
+pub fn add_decoded(
     variant: &Chunks<'_>,
     first: usize,
     mask: &[[u8; CHUNK]],
@@ -62,13 +64,14 @@ pub fn decode(
 ) {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
-        return avx2::decode(simd, variant, first, mask, values, output);
+        return avx2::add_decoded(simd, variant, first, mask, values, output);
     }
-    plain::decode(variant, first, mask, values, output)
+    plain::add_decoded(variant, first, mask, values, output)
 }
 
-/// The products of decoded columns of at most [`SLAB`] chunks, whose entries are at most 2.
-pub fn count_products(left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[i32; 4]; 3] {
+/// The products of decoded columns of at most [`SLAB`] chunks, whose counts are at most 2. Each of `left` holds two
+/// columns, as in [`SHIFT`].
+pub fn count_products(left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[[i32; 2]; 4]; 3] {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
         return avx2::count_products(simd, left, right);
@@ -102,7 +105,7 @@ mod plain {
         })
     }
 
-    pub fn decode(
+    pub fn add_decoded(
         variant: &Chunks<'_>,
         first: usize,
         mask: &[[u8; CHUNK]],
@@ -111,14 +114,18 @@ mod plain {
     ) {
         for (at, (output, mask)) in output.iter_mut().zip(mask).enumerate() {
             let bytes = variant.get(first + at);
-            *output = std::array::from_fn(|k| {
-                std::array::from_fn(|b| values[usize::from(((!bytes[b] & mask[b]) >> (2 * k)) & 3)])
-            });
+            for (k, output) in output.iter_mut().enumerate() {
+                (0..CHUNK)
+                    .for_each(|b| output[b] += values[usize::from(((!bytes[b] & mask[b]) >> (2 * k)) & 3)]);
+            }
         }
     }
 
-    pub fn count_products(left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[i32; 4]; 3] {
-        let product = |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(&a, &b)| i32::from(a) * i32::from(b)).sum();
+    pub fn count_products(left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[[i32; 2]; 4]; 3] {
+        let product = |a: &[u8], b: &[u8]| {
+            [0, SHIFT]
+                .map(|shift| a.iter().zip(b).map(|(&a, &b)| i32::from((a >> shift) & 3) * i32::from(b)).sum())
+        };
         right.map(|right| left.map(|left| product(cast_slice(left), cast_slice(right))))
     }
 }
@@ -135,6 +142,9 @@ mod avx2 {
 
     /// The chunks whose products with a rounded vector fit in eight 32-bit sums: 16 * 16 * 254 * 32767 < 2^31.
     const SAFE_CHUNKS: usize = 16;
+
+    /// The steps after which the sums of two columns must be parted: each adds at most 8, and 7 * 8 < 2^SHIFT.
+    const SHARED_STEPS: usize = 7;
 
     /// For a byte shuffle.
     #[inline(always)]
@@ -189,7 +199,7 @@ mod avx2 {
         )
     }
 
-    pub fn decode(
+    pub fn add_decoded(
         simd: V3,
         variant: &Chunks<'_>,
         first: usize,
@@ -204,7 +214,8 @@ mod avx2 {
                 for (at, (output, mask)) in output.iter_mut().zip(mask).enumerate() {
                     let mut codes = avx2._mm256_andnot_si256(cast(*variant.get(first + at)), cast(*mask));
                     for output in output {
-                        *output = cast(avx2._mm256_shuffle_epi8(table, avx2._mm256_and_si256(codes, three)));
+                        let values = avx2._mm256_shuffle_epi8(table, avx2._mm256_and_si256(codes, three));
+                        *output = cast(avx2._mm256_add_epi8(cast(*output), values));
                         codes = avx2._mm256_srli_epi16::<2>(codes);
                     }
                 }
@@ -212,7 +223,7 @@ mod avx2 {
         )
     }
 
-    pub fn count_products(simd: V3, left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[i32; 4]; 3] {
+    pub fn count_products(simd: V3, left: [&[Counts]; 4], right: [&[Counts]; 3]) -> [[[i32; 2]; 4]; 3] {
         vectorised(
             #[inline(always)]
             move || {
@@ -225,21 +236,37 @@ mod avx2 {
                     #[inline(always)]
                     |column| &column.as_flattened()[..len],
                 );
-                let mut sums: [[__m256i; 4]; 3] = [[cast([0i16; 16]); 4]; 3];
-                for at in 0..len {
-                    for (sums, right) in sums.iter_mut().zip(right) {
-                        for (sum, left) in sums.iter_mut().zip(left) {
-                            *sum = avx2._mm256_add_epi16(
-                                *sum,
-                                avx2._mm256_maddubs_epi16(cast(left[at]), cast(right[at])),
-                            );
+                let zeros: [[__m256i; 4]; 3] = [[cast([0i16; 16]); 4]; 3];
+                let (mut both, mut second) = (zeros, zeros);
+                for first in (0..len).step_by(SHARED_STEPS) {
+                    let mut sums = zeros;
+                    for at in first..len.min(first + SHARED_STEPS) {
+                        for (sums, right) in sums.iter_mut().zip(right) {
+                            for (sum, left) in sums.iter_mut().zip(left) {
+                                *sum = avx2._mm256_add_epi16(
+                                    *sum,
+                                    avx2._mm256_maddubs_epi16(cast(left[at]), cast(right[at])),
+                                );
+                            }
                         }
                     }
+                    let kept = both.as_flattened_mut().iter_mut().zip(second.as_flattened_mut());
+                    for ((both, second), &sum) in kept.zip(sums.as_flattened()) {
+                        *both = avx2._mm256_add_epi16(*both, sum);
+                        *second = avx2._mm256_add_epi16(*second, avx2._mm256_srli_epi16::<SHIFT>(sum));
+                    }
                 }
-                let mut totals = [[0; 4]; 3];
-                for (total, sum) in totals.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
-                    *total =
-                        cast::<_, [i32; 8]>(avx2._mm256_madd_epi16(*sum, cast([1i16; 16]))).into_iter().sum();
+                let mut totals = [[[0; 2]; 4]; 3];
+                let kept = both.as_flattened().iter().zip(second.as_flattened());
+                for (total, (&both, &second)) in totals.as_flattened_mut().iter_mut().zip(kept) {
+                    let first = avx2._mm256_sub_epi16(both, avx2._mm256_slli_epi16::<SHIFT>(second));
+                    // No sum of sixteen passes 16 * 8 * 4 * SLAB, so the two can be added up as one number.
+                    let pairs = avx2._mm256_add_epi32(
+                        avx2._mm256_madd_epi16(first, cast([1i16; 16])),
+                        avx2._mm256_slli_epi32::<16>(avx2._mm256_madd_epi16(second, cast([1i16; 16]))),
+                    );
+                    let sum: i32 = cast::<_, [i32; 8]>(pairs).into_iter().sum();
+                    *total = [sum & 0xffff, sum >> 16];
                 }
                 totals
             },
@@ -289,22 +316,28 @@ mod tests {
     #[test]
     fn counts_and_their_products_leave_out_the_masked_samples() {
         let bytes = variants(SLAB * CHUNK);
-        let mask = [[0b1111_0011; CHUNK]; SLAB];
-        let [first, second] = bytes.each_ref().map(|bytes| {
+        // Half of the lanes keep all their samples, and so reach the largest sums.
+        let mask = [std::array::from_fn(|b| if b < CHUNK / 2 { 0b1111_0011 } else { u8::MAX }); SLAB];
+        let decoded = |variants: &[usize]| {
             let (mut counts, mut again) = ([[[0; CHUNK]; 4]; SLAB], [[[0; CHUNK]; 4]; SLAB]);
-            decode(&Chunks::new(bytes), 0, &mask, [0, 1, 0, 2], &mut counts);
-            plain::decode(&Chunks::new(bytes), 0, &mask, [0, 1, 0, 2], &mut again);
+            for (&variant, shift) in variants.iter().zip([0, SHIFT]) {
+                let (chunks, values) = (Chunks::new(&bytes[variant]), [0, 1 << shift, 0, 2 << shift]);
+                add_decoded(&chunks, 0, &mask, values, &mut counts);
+                plain::add_decoded(&chunks, 0, &mask, values, &mut again);
+            }
             assert_eq!(counts, again);
             counts
-        });
-        let used = (0..SLAB * CALLS).filter(|sample| sample % 4 != 1);
+        };
+        let used = (0..SLAB * CALLS).filter(|sample| sample % 4 != 1 || sample % CALLS >= CALLS / 2);
         let product = |a: usize, b: usize| {
             used.clone()
                 .map(|i| value(&bytes[a], i, [2, 0, 1, 0]) * value(&bytes[b], i, [2, 0, 1, 0]))
                 .sum::<i64>() as i32
         };
-        let expected = [1, 0, 1].map(|b| [0, 1, 1, 0].map(|a| product(a, b)));
-        let (left, right) = ([&first[..], &second, &second, &first], [&second[..], &first, &second]);
+        let (pairs, singles) = ([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 0, 1]);
+        let expected = singles.map(|b| pairs.map(|pair| pair.map(|a| product(a, b))));
+        let (left, right) = (pairs.map(|pair| decoded(&pair)), singles.map(|b| decoded(&[b])));
+        let (left, right) = (left.each_ref().map(|own| &own[..]), right.each_ref().map(|own| &own[..]));
         assert_eq!((count_products(left, right), plain::count_products(left, right)), (expected, expected));
     }
 }

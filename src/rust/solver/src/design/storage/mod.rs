@@ -1,5 +1,6 @@
 //! The raw columns of X, as the user holds them.
 
+mod decoding;
 mod dense;
 mod joined;
 mod packed;
@@ -8,10 +9,11 @@ mod subset;
 
 use faer::prelude::*;
 
+pub(super) use decoding::{PER_BYTE, add_calls};
 pub use dense::{Dense, Element};
 pub use joined::Joined;
 pub use packed::{Calls, Genotypes, Packed, Samples};
-pub(super) use packed::{tally, tally_of};
+pub(super) use packed::{INTEGER_SPEED, tally, tally_of};
 pub use sparse::Sparse;
 pub use subset::Subset;
 

@@ -3,60 +3,17 @@
 use std::sync::{Arc, OnceLock};
 
 use faer::prelude::*;
-use pulp::{Arch, Simd, WithSimd};
 
+use super::decoding::{COUNTS, Decode, MISSING, PER_BYTE, Run, call_dots, code};
 use crate::design::{Column, Storage};
 use crate::numeric::kernels::{GROUP, few_dots, vectorised};
 
-/// The calls in a byte. The first is in its lowest bits.
-const PER_BYTE: usize = 4;
-/// The code of a missing call, and the count of the first allele for each code.
-const MISSING: usize = 1;
-const COUNTS: [f64; 4] = [2.0, 0.0, 1.0, 0.0];
 /// The rows that are decoded at a time: a group of them takes half of the smallest L1 cache.
 const BLOCK: usize = 512;
+/// The same for calls that are read in place, where only the vectors need the cache.
+const LONG_BLOCK: usize = 1024;
 /// About how many calls the integer kernels take in the time of one that is decoded.
-const INTEGER_SPEED: usize = 6;
-
-const fn code(byte: usize, place: usize) -> usize {
-    (byte >> (2 * place)) & 3
-}
-
-/// The calls of one byte, in one cache line.
-#[derive(Clone, Copy)]
-#[repr(C, align(64))]
-struct Decoded {
-    counts: [f64; PER_BYTE],
-    /// 1 for a missing call, and 0 for any other.
-    missing: [f64; PER_BYTE],
-}
-
-static DECODED: [Decoded; 256] = {
-    let mut table = [Decoded { counts: [0.0; PER_BYTE], missing: [0.0; PER_BYTE] }; 256];
-    let mut at = 0;
-    while at < 256 * PER_BYTE {
-        let (byte, place) = (at / PER_BYTE, at % PER_BYTE);
-        table[byte].counts[place] = COUNTS[code(byte, place)];
-        table[byte].missing[place] = if code(byte, place) == MISSING { 1.0 } else { 0.0 };
-        at += 1;
-    }
-    table
-};
-
-/// By a mask of places and a byte: the byte that starts with the calls in those places.
-static KEPT: [[u8; 256]; 16] = {
-    let mut table = [[0; 256]; 16];
-    let mut at = 0;
-    while at < 16 * 256 * PER_BYTE {
-        let (mask, byte, place) = (at / PER_BYTE / 256, at / PER_BYTE % 256, at % PER_BYTE);
-        if (mask >> place) & 1 == 1 {
-            let earlier = (mask & ((1 << place) - 1)).count_ones();
-            table[mask][byte] |= (code(byte, place) as u8) << (2 * earlier);
-        }
-        at += 1;
-    }
-    table
-};
+pub(in crate::design) const INTEGER_SPEED: usize = 6;
 
 /// The calls of every sample at every variant. Each variant starts a new byte.
 #[derive(Clone)]
@@ -133,16 +90,6 @@ fn code_of(bytes: &[u8], sample: usize) -> usize {
     code(bytes[sample / PER_BYTE].into(), sample % PER_BYTE)
 }
 
-/// Neighbouring rows whose samples come in order from one byte.
-#[derive(Clone, Copy)]
-struct Run {
-    byte: u32,
-    /// The first row, counted within its block.
-    row: u16,
-    /// A bit for each place that is used.
-    mask: u8,
-}
-
 /// The sample in each row, and the runs of each block of rows.
 struct Selection {
     samples: Vec<usize>,
@@ -200,7 +147,19 @@ impl Samples {
         self.selection.as_ref().map_or(row, |selection| selection.samples[row])
     }
 
-    /// Whether integer sums over the whole file are quicker than doubles over the rows.
+    /// A `vector` over the rows as one over the calls of whole bytes, with zeros for the samples in no row.
+    fn in_file_order(&self, vector: &[f64]) -> Vec<f64> {
+        let mut spread = vec![0.0; self.n_in_file.next_multiple_of(PER_BYTE)];
+        match &self.selection {
+            Some(selection) => {
+                selection.samples.iter().zip(vector).for_each(|(&at, entry)| spread[at] += entry)
+            }
+            None => spread[..vector.len()].copy_from_slice(vector),
+        }
+        spread
+    }
+
+    /// Whether sums over the whole file are quicker than decoding the calls of the rows.
     pub(in crate::design) fn are_many(&self) -> bool {
         INTEGER_SPEED * self.n_rows() >= self.n_in_file
     }
@@ -255,61 +214,7 @@ impl<'a> Packed<'a> {
             Some(selection) => (bytes, Some(&selection.blocks[block][..])),
             None => (&bytes[block * BLOCK / PER_BYTE..], None),
         };
-        Arch::new().dispatch(Decode { bytes, runs, mean, shift, output });
-    }
-}
-
-/// Fills `output` from the `runs` of `bytes`, or without any from its first calls.
-struct Decode<'a> {
-    bytes: &'a [u8],
-    runs: Option<&'a [Run]>,
-    mean: f64,
-    shift: f64,
-    output: &'a mut [f64],
-}
-
-impl WithSimd for Decode<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        if size_of::<S::f64s>() > size_of::<[f64; PER_BYTE]>() {
-            return self.with_simd(pulp::Scalar::new());
-        }
-        let Self { bytes, runs, mean, shift, output } = self;
-        if let Some(runs) = runs {
-            // What spills over the end of a run is overwritten by the next.
-            for run in runs {
-                let byte = KEPT[usize::from(run.mask & 15)][usize::from(bytes[run.byte as usize])];
-                write_calls(simd, byte, mean, shift, &mut output[run.row.into()..]);
-            }
-        } else {
-            let whole = output.len() / PER_BYTE;
-            let mut outputs = output.chunks_exact_mut(PER_BYTE);
-            for (&byte, output) in bytes[..whole].iter().zip(&mut outputs) {
-                write_calls(simd, byte, mean, shift, output);
-            }
-            if let Some(&byte) = bytes.get(whole) {
-                write_calls(simd, byte, mean, shift, outputs.into_remainder());
-            }
-        }
-    }
-}
-
-/// Writes as many calls of `byte` as fit. Left to itself, the compiler would vectorise across bytes,
-/// which is several times slower.
-#[inline(always)]
-fn write_calls<S: Simd>(simd: S, byte: u8, mean: f64, shift: f64, output: &mut [f64]) {
-    let Decoded { counts, missing } = &DECODED[usize::from(byte)];
-    let (counts, missing) = (S::as_simd_f64s(counts).0, S::as_simd_f64s(missing).0);
-    let mut values = [0.0; PER_BYTE];
-    for (at, value) in S::as_mut_simd_f64s(&mut values).0.iter_mut().enumerate() {
-        let filled = simd.mul_add_e_f64s(missing[at], simd.splat_f64s(mean), counts[at]);
-        *value = simd.sub_f64s(filled, simd.splat_f64s(shift));
-    }
-    match output.first_chunk_mut() {
-        Some(output) => *output = values,
-        None => output.copy_from_slice(&values[..output.len()]),
+        Decode { bytes, runs, mean, shift, output }.run();
     }
 }
 
@@ -351,14 +256,52 @@ impl Storage for Packed<'_> {
         vec![&self.samples]
     }
 
-    /// A group's block is decoded once for all the vectors, and their block serves all the columns
-    /// while it is in the cache. Each product adds its blocks in order, whatever else is in the call.
+    /// Where the rows are much of the file, the vectors are put in its order, and the calls are read in place.
     fn cross(&self, columns: &[usize], vectors: &[Vec<f64>], mut output: MatMut<'_, f64>) -> bool {
-        #[repr(align(64))]
-        struct Aligned([[f64; BLOCK]; GROUP]);
         if columns.is_empty() || vectors.is_empty() {
             return true;
         }
+        let sums = if self.samples.are_many() {
+            self.cross_in_place(columns, vectors)
+        } else {
+            self.cross_decoded(columns, vectors)
+        };
+        for v in 0..vectors.len() {
+            (0..columns.len()).for_each(|c| output[(c, v)] = sums[c / GROUP * vectors.len() + v][c % GROUP]);
+        }
+        true
+    }
+}
+
+/// Both give the products of each group of columns with each vector in turn. A block of the vectors serves all the
+/// columns while it is in the cache, and each product adds its blocks in order, whatever else is in the call.
+impl Packed<'_> {
+    fn cross_in_place(&self, columns: &[usize], vectors: &[Vec<f64>]) -> Vec<[f64; GROUP]> {
+        let spread: Vec<Vec<f64>> = vectors.iter().map(|vector| self.samples.in_file_order(vector)).collect();
+        let groups: Vec<[(&[u8], f64); GROUP]> = columns
+            .chunks(GROUP)
+            .map(|group| std::array::from_fn(|c| self.column(group[c.min(group.len() - 1)])))
+            .collect();
+        let (len, mut sums) = (spread[0].len(), vec![[0.0; GROUP]; groups.len() * vectors.len()]);
+        for first in (0..len).step_by(LONG_BLOCK) {
+            let parts: Vec<&[f64]> =
+                spread.iter().map(|vector| &vector[first..len.min(first + LONG_BLOCK)]).collect();
+            for (group, sums) in groups.iter().zip(sums.chunks_mut(vectors.len())) {
+                let group = group.map(|(bytes, mean)| (&bytes[first / PER_BYTE..], mean));
+                for (parts, sums) in parts.chunks(2).zip(sums.chunks_mut(2)) {
+                    match *parts {
+                        [a, b] => add_products(sums, &call_dots(group, [a, b])),
+                        _ => add_products(sums, &call_dots(group, [parts[0]])),
+                    }
+                }
+            }
+        }
+        sums
+    }
+
+    fn cross_decoded(&self, columns: &[usize], vectors: &[Vec<f64>]) -> Vec<[f64; GROUP]> {
+        #[repr(align(64))]
+        struct Aligned([[f64; BLOCK]; GROUP]);
         let (n, count) = (self.n_rows(), vectors.len());
         let mut decoded = Aligned([[0.0; BLOCK]; GROUP]);
         let mut sums = vec![[0.0; GROUP]; columns.len().div_ceil(GROUP) * count];
@@ -373,14 +316,17 @@ impl Storage for Packed<'_> {
                 for (parts, sums) in parts.chunks(3).zip(sums.chunks_mut(3)) {
                     let mut products = [[0.0; GROUP]; 3];
                     few_dots(values, parts, [], &mut products);
-                    let pairs = sums.as_flattened_mut().iter_mut().zip(products.as_flattened());
-                    pairs.for_each(|(sum, product)| *sum += product);
+                    add_products(sums, &products);
                 }
             }
         }
-        for v in 0..count {
-            (0..columns.len()).for_each(|c| output[(c, v)] = sums[c / GROUP * count + v][c % GROUP]);
-        }
-        true
+        sums
     }
+}
+
+fn add_products(sums: &mut [[f64; GROUP]], products: &[[f64; GROUP]]) {
+    sums.as_flattened_mut()
+        .iter_mut()
+        .zip(products.as_flattened())
+        .for_each(|(sum, product)| *sum += product);
 }

@@ -7,8 +7,8 @@ use crate::numeric::kernels::{self, GROUP, few_dots};
 /// A combination of columns of Z, before its centring and row weights are applied.
 #[derive(Clone)]
 pub struct Accumulator {
-    sum: Vec<f64>,
-    shift: f64,
+    pub sum: Vec<f64>,
+    pub shift: f64,
 }
 
 impl Accumulator {

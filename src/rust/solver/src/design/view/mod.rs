@@ -1,7 +1,7 @@
 //! The standardised matrix Z = sqrt(weights) (X - centres) / scales, which is never formed.
 
 pub(super) mod factored;
-mod group;
+pub(super) mod group;
 pub(super) mod metric;
 pub(super) mod operands;
 mod raw;
@@ -17,7 +17,7 @@ use super::{
 };
 use crate::design::gram::stored::{Company, Tally, is_small};
 use crate::design::scan::compress::Compressed;
-use crate::design::storage::has_own_cross;
+use crate::design::storage::{INTEGER_SPEED, has_own_cross};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numeric::SparseVector;
@@ -33,6 +33,8 @@ const NEAR_ORIGIN: f64 = 16.0;
 const SERIAL_IMAGE: f64 = 1.5e5;
 /// Nor is one split that has fewer entries than this many for each row.
 const LEAST_HALF: f64 = 32.0;
+/// Genotypes are added more quickly, and their sum must also be put in the order of the rows.
+const LEAST_HALF_OF_CALLS: f64 = 256.0;
 
 /// Copies of about so many entries stay in the first cache.
 const COPIED_ENTRIES: usize = 2048;
@@ -147,7 +149,9 @@ impl<'a> View<'a> {
     pub(super) fn combine(&self, features: &[usize], factors: &[&[f64]]) -> Result<Vec<Accumulator>> {
         // Each half costs a second sum of length n.
         let (n, entries) = (self.n_rows() as f64, Subset::new(self.storage, features).n_stored() as f64);
-        if entries * factors.len() as f64 > SERIAL_IMAGE && entries > LEAST_HALF * n {
+        let are_calls = features.first().is_some_and(|&j| self.storage.genotypes(j).is_some());
+        let least = if are_calls { LEAST_HALF_OF_CALLS } else { LEAST_HALF };
+        if entries * factors.len() as f64 > SERIAL_IMAGE && entries > least * n {
             let half = (features.len() / 2).next_multiple_of(GROUP);
             let (first, second): (Vec<_>, Vec<_>) =
                 factors.iter().map(|values| values.split_at(half)).unzip();
@@ -161,18 +165,21 @@ impl<'a> View<'a> {
         }
         let (mut sums, mut buffer) = (vec![Accumulator::new(self.n_rows()); factors.len()], Vec::new());
         let mut own = vec![[0.0; GROUP]; factors.len()];
-        for (at, features) in features.chunks(GROUP).enumerate() {
+        for places in self.add_genotypes(features, factors, &mut sums)?.chunks(GROUP) {
             self.monitor.check()?;
             for (own, values) in own.iter_mut().zip(factors) {
-                *own = std::array::from_fn(|c| values.get(at * GROUP + c).copied().unwrap_or(0.0));
+                *own = std::array::from_fn(|c| places.get(c).map_or(0.0, |&at| values[at]));
             }
-            Group::load(self, features, &mut buffer).accumulate(&own, &mut sums);
+            let group: [usize; GROUP] = std::array::from_fn(|c| features[places[c.min(places.len() - 1)]]);
+            Group::load(self, &group[..places.len()], &mut buffer).accumulate(&own, &mut sums);
         }
         Ok(sums)
     }
 
     fn cost_of_columns(&self) -> Cost {
-        Cost::of_columns(self.norms.len(), self.storage.n_stored())
+        let cost = Cost::of_columns(self.norms.len(), self.storage.n_stored());
+        let is_screened = self.storage.samples().iter().any(|samples| samples.are_many());
+        if is_screened { Cost { scan: cost.scan / INTEGER_SPEED as f64, ..cost } } else { cost }
     }
 
     /// `Z[, features]' * vectors`.

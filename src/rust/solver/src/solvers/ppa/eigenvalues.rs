@@ -15,7 +15,7 @@ const BATCH: usize = 48;
 pub fn block_eigenvalues(design: &dyn Factored, blocks: Option<&[usize]>) -> Result<Vec<f64>> {
     let (n_rows, _) = design.row_counts();
     let count = blocks.map_or(1, |blocks| blocks.iter().max().map_or(0, |last| last + 1));
-    let batch = BATCH.min((design.cost().scan as usize / (4 * n_rows)).max(1));
+    let batch = BATCH.min((design.cost().product as usize / (4 * n_rows)).max(1));
     let mut eigenvalues = Vec::with_capacity(count);
     for first in (0..count).step_by(batch) {
         let labels: Vec<usize> = (first..count.min(first + batch)).collect();

@@ -40,7 +40,7 @@ impl Price {
         let (n, p) = (view.n_rows() as f64, view.n_features() as f64);
         let size = n.min(p);
         view.monitor().could_allow_doubles(MATRICES, 2.0 * size * size)?;
-        let sweep = if p > n { 2.0 * view.cost().scan } else { 0.0 };
+        let sweep = if p > n { 2.0 * view.cost().product } else { 0.0 };
         // A matrix product does about four multiply-adds in the time that one entry is read.
         Ok(Self {
             gram: 0.5 * size * size * n.max(p) / 4.0,
