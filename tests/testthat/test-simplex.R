@@ -171,9 +171,14 @@ test_that("a maxit that is never reached changes nothing", {
   x <- exp(-50 * outer(time, time, "-")^2)
   y <- withr::with_seed(1, sin(6 * time) + rnorm(200))
   fit <- function(...) {
-    allow_inexact(ppads(x, y, lambda = 0, control = ppads_control(...)))
+    control <- ppads_control(...)
+    allow_inexact(
+      ppads(x, y, lambda = 0, algorithm = "simplex", control = control)
+    )
   }
-  expect_identical(fit(maxit = 1e6)$beta, fit()$beta)
+  limited <- fit(maxit = 1e6)
+  expect_lt(limited$iterations, 1e6)
+  expect_identical(limited$beta, fit()$beta)
 })
 
 test_that("a subnormal right-hand side is solved", {

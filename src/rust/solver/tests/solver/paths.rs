@@ -30,6 +30,11 @@ fn simplex_is_optimal_on_wide_and_tall_data() {
 }
 
 #[test]
+fn simplex_is_optimal_where_entries_of_the_block_are_taken_from_their_mirror_images() {
+    assert_optimal(&Data::new(5, 300, 900, |x| x), Algorithm::Simplex, Penalty::L1, 12, 1e-9);
+}
+
+#[test]
 fn simplex_is_optimal_on_degenerate_designs() {
     for seed in 0..30 {
         let shape = if seed % 2 == 0 { f64::signum } else { |x| f64::from(x > 0.7) };
@@ -96,7 +101,7 @@ fn the_monitor_stops_a_fit_and_limits_its_memory() {
 
 #[test]
 fn a_numerically_singular_design_stays_nearly_feasible_at_lambda_zero() {
-    for seed in 0..10 {
+    for seed in 0..200 {
         let mut data = Data::new(seed, 35, 60, |x| x);
         let sites = data.x[..35].to_vec();
         let bump =

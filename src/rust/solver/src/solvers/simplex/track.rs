@@ -26,6 +26,8 @@ const SCANS_PER_SOLVE: f64 = 8.0;
 /// Scouting ends with a step that has this many tight constraints for each pivot, or after this many steps.
 const QUIET: usize = 12;
 const MOST_SCOUTS: usize = 16;
+/// However seldom a mended point has failed again, the next may, or the path may end with it.
+const LEAST_RISK: f64 = 0.25;
 /// The weight of the latest step in a running mean, which so remembers about four.
 const LATEST: f64 = 0.25;
 
@@ -42,6 +44,8 @@ pub struct Track<'a, C> {
     /// How often a point has failed again after its first mending, as a running mean.
     relapses: f64,
     selection: Selection,
+    /// The last point that passed its check.
+    last_certified: Option<Solution>,
 }
 
 /// The last step down the path.
@@ -59,6 +63,8 @@ struct Pending {
     is_waypoint: bool,
     /// Whether its solve was cut short, so that more features would not help.
     cut_short: bool,
+    /// Whether a limit did that, and not a failure.
+    is_limited: bool,
     /// The size of the working set at the time, which later points of the batch can raise.
     n_members: usize,
     /// The tableau's work when it was found.
@@ -83,6 +89,7 @@ impl<'a, C: Constraints> Track<'a, C> {
             relapses: 0.0,
             step: Step::default(),
             selection: Selection::default(),
+            last_certified: None,
         };
         track.restart(start.unwrap_or(&top)).await?;
         Ok(track)
@@ -190,8 +197,8 @@ impl<'a, C: Constraints> Track<'a, C> {
             let (work, iterations, size) =
                 (self.tableau.work(), self.tableau.iterations(), self.tableau.size());
             // A mended point can share the next one's scan, if it is unlikely to waste more work than that saves.
-            let is_worth_the_risk =
-                self.relapses * self.step.work < (1.0 - self.relapses) * problem.design.cost().scan;
+            let risk = self.relapses.max(LEAST_RISK);
+            let is_worth_the_risk = risk * self.step.work < (1.0 - risk) * problem.design.cost().scan;
             let is_full = pending.len() > usize::from(self.failures == 1 && done == 1 && is_worth_the_risk)
                 && (work + self.step.work > last_work || iterations + self.step.iterations > last_iteration);
             // A scan ranks the tiniest lambdas on another scale, so each has a scan of its own.
@@ -216,7 +223,8 @@ impl<'a, C: Constraints> Track<'a, C> {
             };
             let cut_short = !matches!(outcome, Outcome::Optimal);
             let may_be_limited = max_iterations.is_some() || self.tableau.work() >= work_limit;
-            if matches!(outcome, Outcome::Singular | Outcome::Unsettled) || (cut_short && !may_be_limited) {
+            let is_limited = matches!(outcome, Outcome::OutOfAllowance) && may_be_limited;
+            if cut_short && !is_limited {
                 // No limit stopped it, so it has failed: go back to the last sound point.
                 self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
             }
@@ -240,6 +248,7 @@ impl<'a, C: Constraints> Track<'a, C> {
                 solution: self.solution(&instance),
                 is_waypoint,
                 cut_short,
+                is_limited,
                 n_members: self.tableau.set().len(),
                 work: self.tableau.work(),
             });
@@ -290,7 +299,36 @@ impl<'a, C: Constraints> Track<'a, C> {
             self.iterations_charged = self.tableau.iterations() - solution.iterations;
             pending.truncate(at);
         }
-        Ok(pending.into_iter().filter(|point| !point.is_waypoint).map(|point| point.solution).collect())
+        let is_certified =
+            |point: &&Pending| point.solution.certificate.error() <= self.constraints.accuracy();
+        if let Some(point) = pending.iter().rfind(is_certified) {
+            self.last_certified = Some(point.solution.clone());
+        }
+        pending.retain(|point| !point.is_waypoint);
+        for point in pending.iter_mut().filter(|point| !point.is_limited) {
+            self.fall_back(&mut point.solution).await?;
+        }
+        Ok(pending.into_iter().map(|point| point.solution).collect())
+    }
+
+    /// Pivots on a basis that is all but singular can end further from feasible than the path was before them. The
+    /// last certified point then takes the place of `solution`, with a certificate that says how far off it is.
+    async fn fall_back(&self, solution: &mut Solution) -> Result<()> {
+        let (Solution { instance, certificate, .. }, problem) = (&*solution, self.tableau.problem());
+        let excess = certificate.infeasibility * problem.reference_lambda(instance.lambda);
+        let is_nearer = |earlier: &&Solution| {
+            certificate.infeasibility > self.constraints.accuracy()
+                && (0.0..excess).contains(&(earlier.instance.lambda - instance.lambda))
+        };
+        if let Some(earlier) = self.last_certified.as_ref().filter(is_nearer) {
+            let mut other =
+                Solution { instance: instance.clone(), iterations: solution.iterations, ..earlier.clone() };
+            other.certificate = self.constraints.certify(&[other.claim()], 0).await?.certificates[0];
+            if other.certificate.infeasibility < certificate.infeasibility {
+                *solution = other;
+            }
+        }
+        Ok(())
     }
 
     /// Certifies the points, and finds the first that a larger working set could improve.

@@ -10,9 +10,12 @@ use crate::error::Result;
 /// The loose members of the smallest models, which one step can double in size.
 const LEAST_RESERVE: usize = 16;
 /// The loose members that join each side, as a share of the tight ones.
-const JOINING: f64 = 0.35;
+const JOINING: f64 = 0.3;
 /// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
-const STAYING: f64 = 0.4;
+const STAYING: f64 = 0.2;
+/// A variable joins for its price only if that has reached this share of its cost. Where the columns are nearly
+/// orthogonal, even the highest prices are far from their bounds.
+const NEAR_PRICE: f64 = 0.7;
 /// The nearly tight constraints whose own variables join, if every tight one has its own.
 const PAIRED: f64 = 0.7;
 /// Loose members whose block costs this share of a scan pay for themselves if they save one scan in three,
@@ -117,7 +120,8 @@ impl Selection {
             // Mending ends only if the tightest outsider always joins.
             let members = ranked.iter().take_while(|entry| tableau.set.place(side, entry.0).is_some());
             let count = (tableau.size + reserve(tableau) - forgone).max(members.count() + 1);
-            ranked.iter().take(count).map(|entry| entry.0)
+            let least = if side == Side::Dual { NEAR_PRICE } else { 0.0 };
+            ranked.iter().take(count).take_while(move |entry| entry.1 >= least).map(|entry| entry.0)
         };
         let mut chosen: Vec<usize> = features(side).collect();
         if side == Side::Dual {

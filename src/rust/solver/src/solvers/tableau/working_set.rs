@@ -15,6 +15,11 @@ use crate::numeric::kernels::{dot, larger};
 use crate::numeric::linalg::add_product;
 use crate::program::{Instance, Problem};
 
+/// An entry of A that costs this much is worth looking for in the block, if so many are found for each column that
+/// is read. The rest must then be computed in two parts.
+const DEAR_ENTRY: f64 = 200.0;
+const LEAST_MIRRORED: usize = 8;
+
 /// Values fall with b on the primal side, and rise with u on the dual side.
 pub fn slope(side: Side) -> f64 {
     if side == Side::Primal { -1.0 } else { 1.0 }
@@ -157,11 +162,54 @@ impl<'a> WorkingSet<'a> {
             self.members[side as usize].extend(members);
             // The block and the tableau, with their room to grow, and a copy of one while it moves.
             self.problem.design.monitor().allow_doubles(self.name, 3.5 * self.area())?;
-            let block = self.block(&self.members(side)[first..], self.members(side.other()))?;
             resize(&mut self.matrix, side, first + new.len());
-            oriented_mut(&mut self.matrix, side).get_mut(first.., ..).copy_from(block);
+            self.fill(side, first)?;
         }
         Ok(new.len())
+    }
+
+    /// Fills the block for the members of `side` from `first` on. A is symmetric, so an entry is already there
+    /// if its new member is on the other side, and the other is an older member of this one.
+    fn fill(&mut self, side: Side, first: usize) -> Result<()> {
+        let (own, across) = (self.members(side), self.members(side.other()));
+        let (mut known, mut fresh, mut mirrored, mut rest) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (at, member) in own.iter().enumerate().skip(first) {
+            match self.place(side.other(), member.feature) {
+                Some(image) => known.push((at, image)),
+                None => fresh.push(at),
+            }
+        }
+        for (at, member) in across.iter().enumerate() {
+            match self.place(side, member.feature).filter(|&image| image < first) {
+                Some(image) => mirrored.push((at, image)),
+                None => rest.push(at),
+            }
+        }
+        let (found, read) = (known.len() * mirrored.len(), own.len() - first + across.len());
+        if self.problem.design.cost().entry < DEAR_ENTRY || found < LEAST_MIRRORED * read {
+            let block = self.block(&own[first..], across)?;
+            oriented_mut(&mut self.matrix, side).get_mut(first.., ..).copy_from(block);
+            return Ok(());
+        }
+        let all = (0..across.len()).collect();
+        for (rows, columns) in [(fresh, all), (known.iter().map(|entry| entry.0).collect(), rest)] {
+            if rows.is_empty() || columns.is_empty() {
+                continue;
+            }
+            let pick = |side: Side, places: &[usize]| -> Vec<Member> {
+                places.iter().map(|&at| self.members(side)[at]).collect()
+            };
+            let block = self.block(&pick(side, &rows), &pick(side.other(), &columns))?;
+            let mut matrix = oriented_mut(&mut self.matrix, side);
+            for (&j, entries) in columns.iter().zip(block.col_iter()) {
+                rows.iter().zip(entries.iter()).for_each(|(&i, &entry)| matrix[(i, j)] = entry);
+            }
+        }
+        let mut matrix = oriented_mut(&mut self.matrix, side);
+        for &(j, row) in &mirrored {
+            known.iter().for_each(|&(i, column)| matrix[(i, j)] = matrix[(row, column)]);
+        }
+        Ok(())
     }
 
     /// Computes the units and the block again, under another `hessian`. The offsets become zero.
