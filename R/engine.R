@@ -14,8 +14,9 @@
 #'   `clusters`, labels from 1 with which each fold gets a `standard_error`.
 #' @return A list of paths of equal length, or only the first if it is empty.
 #'   `deviance` and `null_deviance` are weighted means. The full path has the
-#'   `scale` of every column, and a fold has its `score` at each lambda. The
-#'   attribute `passes` counts how often this process read `x`.
+#'   `scale` of every column. A fold has its `score` at each lambda, and no
+#'   `deviance` or `delta_norm`. The attribute `passes` counts how often this
+#'   process read `x`.
 #' @noRd
 solve_paths <- function(data, settings, control, row_weights = list(NULL),
                         cv = NULL) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// Below this the result would be subnormal, and is zero. Above the other it is infinite.
+/// Outside these, which are just within the range of normal doubles, the result is taken as zero or infinite.
 const LEAST: f64 = -708.0;
 const LARGEST: f64 = 709.0;
 /// Adding this rounds a number to a whole one, which then stands in the lowest bits of the sum.

@@ -32,7 +32,7 @@ impl<'a> Auto<'a> {
         let price = problem.design.view().and_then(Price::of);
         let budget =
             price.map_or(f64::INFINITY, |price| price.gram + price.inversion + iterations * price.iteration);
-        let current = Current::Simplex(Box::new(Simplex::linear(problem, method.max_iterations)));
+        let current = Current::Simplex(Box::new(Simplex::linear(problem, method)));
         Self { problem, method, budget: budget.max(ALWAYS_AFFORDABLE), current }
     }
 }

@@ -33,7 +33,7 @@ pub(crate) fn start_placed<'a>(
 ) -> Result<Box<dyn Solver + 'a>> {
     Ok(match method.algorithm {
         Algorithm::Auto => Box::new(Auto::new(problem, method)),
-        Algorithm::Simplex => Box::new(Simplex::linear(problem, method.max_iterations)),
+        Algorithm::Simplex => Box::new(Simplex::linear(problem, method)),
         Algorithm::Restarted => Box::new(Restarted::new(problem, method)?),
         Algorithm::Newton => return Err(Error::Unsupported),
         Algorithm::Ppa | Algorithm::ParallelPpa | Algorithm::ImprovedPpa | Algorithm::Baseline(_) => {

@@ -20,7 +20,7 @@ impl View<'_> {
     ) -> Result<Vec<usize>> {
         let first = features.iter().find_map(|&j| self.storage.genotypes(j));
         let Some(samples) =
-            first.map(|first| first.samples).filter(|samples| samples.are_many() && features.len() >= FEWEST)
+            first.map(|first| first.samples).filter(|samples| samples.are_most() && features.len() >= FEWEST)
         else {
             return Ok((0..features.len()).collect());
         };

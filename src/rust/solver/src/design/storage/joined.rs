@@ -86,11 +86,12 @@ impl Storage for Joined<'_> {
         if !self.has_own_cross {
             return false;
         }
-        for run in columns.chunk_by(|&a, &b| self.block_of(a) == self.block_of(b)) {
-            let (mut products, rest) = output.split_at_row_mut(run.len());
-            output = rest;
-            let at = self.block_of(run[0]);
-            let own: Vec<usize> = run.iter().map(|j| j - self.starts[at]).collect();
+        // Each block gets all its columns in one call, since it may first have to prepare the vectors.
+        let mut places: Vec<usize> = (0..columns.len()).collect();
+        places.sort_by_key(|&c| columns[c]);
+        for run in places.chunk_by(|&a, &b| self.block_of(columns[a]) == self.block_of(columns[b])) {
+            let (at, mut products) = (self.block_of(columns[run[0]]), Mat::zeros(run.len(), vectors.len()));
+            let own: Vec<usize> = run.iter().map(|&c| columns[c] - self.starts[at]).collect();
             if !self.blocks[at].cross(&own, vectors, products.as_mut()) {
                 let mut column = vec![0.0; self.n_rows()];
                 for (c, &j) in own.iter().enumerate() {
@@ -101,6 +102,9 @@ impl Storage for Joined<'_> {
                         .for_each(|(v, vector)| products[(c, v)] = dot(&column, vector));
                 }
             }
+            run.iter()
+                .zip(products.row_iter())
+                .for_each(|(&c, own)| output.rb_mut().row_mut(c).copy_from(own));
         }
         true
     }

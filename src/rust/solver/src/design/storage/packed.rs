@@ -159,7 +159,12 @@ impl Samples {
         spread
     }
 
-    /// Whether sums over the whole file are quicker than decoding the calls of the rows.
+    /// Whether sums of doubles over the whole file are quicker than decoding the calls of the rows.
+    pub(in crate::design) fn are_most(&self) -> bool {
+        3 * self.n_rows() >= 2 * self.n_in_file
+    }
+
+    /// The same for sums of integers.
     pub(in crate::design) fn are_many(&self) -> bool {
         INTEGER_SPEED * self.n_rows() >= self.n_in_file
     }
@@ -256,12 +261,12 @@ impl Storage for Packed<'_> {
         vec![&self.samples]
     }
 
-    /// Where the rows are much of the file, the vectors are put in its order, and the calls are read in place.
+    /// Where the rows are most of the file, the vectors are put in its order, and the calls are read in place.
     fn cross(&self, columns: &[usize], vectors: &[Vec<f64>], mut output: MatMut<'_, f64>) -> bool {
         if columns.is_empty() || vectors.is_empty() {
             return true;
         }
-        let sums = if self.samples.are_many() {
+        let sums = if self.samples.are_most() {
             self.cross_in_place(columns, vectors)
         } else {
             self.cross_decoded(columns, vectors)
@@ -277,21 +282,22 @@ impl Storage for Packed<'_> {
 /// columns while it is in the cache, and each product adds its blocks in order, whatever else is in the call.
 impl Packed<'_> {
     fn cross_in_place(&self, columns: &[usize], vectors: &[Vec<f64>]) -> Vec<[f64; GROUP]> {
-        let spread: Vec<Vec<f64>> = vectors.iter().map(|vector| self.samples.in_file_order(vector)).collect();
         let groups: Vec<[(&[u8], f64); GROUP]> = columns
             .chunks(GROUP)
             .map(|group| std::array::from_fn(|c| self.column(group[c.min(group.len() - 1)])))
             .collect();
-        let (len, mut sums) = (spread[0].len(), vec![[0.0; GROUP]; groups.len() * vectors.len()]);
-        for first in (0..len).step_by(LONG_BLOCK) {
-            let parts: Vec<&[f64]> =
-                spread.iter().map(|vector| &vector[first..len.min(first + LONG_BLOCK)]).collect();
-            for (group, sums) in groups.iter().zip(sums.chunks_mut(vectors.len())) {
-                let group = group.map(|(bytes, mean)| (&bytes[first / PER_BYTE..], mean));
-                for (parts, sums) in parts.chunks(2).zip(sums.chunks_mut(2)) {
-                    match *parts {
-                        [a, b] => add_products(sums, &call_dots(group, [a, b])),
-                        _ => add_products(sums, &call_dots(group, [parts[0]])),
+        let mut sums = vec![[0.0; GROUP]; groups.len() * vectors.len()];
+        for (at, pair) in vectors.chunks(2).enumerate() {
+            let spread: Vec<Vec<f64>> =
+                pair.iter().map(|vector| self.samples.in_file_order(vector)).collect();
+            let len = spread[0].len();
+            for first in (0..len).step_by(LONG_BLOCK) {
+                let part = |v: usize| &spread[v][first..len.min(first + LONG_BLOCK)];
+                for (group, sums) in groups.iter().zip(sums.chunks_mut(vectors.len())) {
+                    let group = group.map(|(bytes, mean)| (&bytes[first / PER_BYTE..], mean));
+                    match pair.len() {
+                        2 => add_products(&mut sums[2 * at..], &call_dots(group, [part(0), part(1)])),
+                        _ => add_products(&mut sums[2 * at..], &call_dots(group, [part(0)])),
                     }
                 }
             }

@@ -114,7 +114,7 @@ struct Covariances {
     shares: Shares,
     /// Each row's expected events.
     expected: Vec<f64>,
-    /// Computed when a step is first measured, which at a solution none is.
+    /// Computed only when a step from this point is measured. A solution takes no further step.
     move_weights: OnceLock<Vec<f64>>,
 }
 

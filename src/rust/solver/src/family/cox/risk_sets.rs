@@ -35,8 +35,8 @@ pub struct RiskSets {
     /// Each node is complete before an edge leaves it. Each edge carries a multiple of its `from`.
     pub edges: Vec<Edge>,
     pub multiples: Vec<f64>,
-    /// The edges that leave rows, and those within the chain. Any of the tree lie between them, and those into
-    /// the terms come last.
+    /// The edges come in four stages: from the rows, within the tree, along the chain, and into the terms. These
+    /// say where the first stage ends, and where the third lies.
     pub n_from_rows: usize,
     pub links: Range<usize>,
     pub terms: Vec<Term>,

@@ -133,8 +133,8 @@ impl<'a> Walker<'a> {
         })
     }
 
-    /// That of a `model`, and the expected deviance of the `l1` model that it came from. A fold is judged by other
-    /// rows, and needs neither.
+    /// How well a `model` fits, and the expected deviance of the `l1` model that it came from. A fold is judged by
+    /// the rows that it leaves out, and so needs only its intercept.
     fn assess(&mut self, model: &SparseVector, l1: &SparseVector) -> Result<(Assessment, f64)> {
         if self.held_out.is_some() {
             return Ok((Assessment::of_intercept(self.loss.intercept(model)?), f64::NAN));

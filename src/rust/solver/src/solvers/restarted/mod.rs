@@ -140,7 +140,8 @@ async fn close_by_pivots(
         algorithm: Algorithm::Restarted,
         ..closed
     };
-    Ok(match Simplex::linear(problem, Some(max_pivots)).advance_within(&[job], budget).await? {
+    let method = Method { max_iterations: Some(max_pivots), ..Method::default() };
+    Ok(match Simplex::linear(problem, &method).advance_within(&[job], budget).await? {
         Progress::Solved(mut solutions) => solutions.pop().map(adopt),
         Progress::TooCostly(_) => None,
     })

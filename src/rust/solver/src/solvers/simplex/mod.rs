@@ -13,7 +13,7 @@ use super::tableau::{Outcome, Tableau};
 use crate::error::Result;
 use crate::family::Hessian;
 use crate::numeric::task::Task;
-use crate::program::{Algorithm, Claim, Instance, Job, Problem, Solution, Solver, Verdict};
+use crate::program::{Algorithm, Claim, Instance, Job, Method, Problem, Solution, Solver, Verdict};
 
 /// Later LLA steps share the last track, which bounds the memory.
 const MOST_TRACKS: usize = 3;
@@ -71,18 +71,20 @@ pub struct Simplex<'a, C = Linear<'a>> {
     problem: &'a Problem<'a>,
     constraints: C,
     max_iterations: Option<usize>,
+    tolerance: f64,
     tracks: [Option<Track<'a, C>>; MOST_TRACKS],
 }
 
 impl<'a> Simplex<'a> {
-    pub fn linear(problem: &'a Problem<'a>, max_iterations: Option<usize>) -> Self {
-        Self::new(problem, Linear(problem), max_iterations)
+    pub fn linear(problem: &'a Problem<'a>, method: &Method) -> Self {
+        Self::new(problem, Linear(problem), method)
     }
 }
 
 impl<'a, C: Constraints> Simplex<'a, C> {
-    pub fn new(problem: &'a Problem<'a>, constraints: C, max_iterations: Option<usize>) -> Self {
-        Self { problem, constraints, max_iterations, tracks: Default::default() }
+    pub fn new(problem: &'a Problem<'a>, constraints: C, method: &Method) -> Self {
+        let (max_iterations, tolerance) = (method.max_iterations, method.tolerance_for(C::ALGORITHM));
+        Self { problem, constraints, max_iterations, tolerance, tracks: Default::default() }
     }
 
     /// As [`Solver::advance`], but gives up if the first job needs more than `budget` entries read.
@@ -95,9 +97,9 @@ impl<'a, C: Constraints> Simplex<'a, C> {
                 track
             }
             (Some(track), _) => track,
-            (vacant, start) => {
-                vacant.insert(Track::new(self.problem, self.constraints.clone(), NAMES[at], start).await?)
-            }
+            (vacant, start) => vacant.insert(
+                Track::new(self.problem, self.constraints.clone(), self.tolerance, NAMES[at], start).await?,
+            ),
         };
         let follows =
             |pair: &&[Job<'_>]| pair[1].start.is_none() || is_near(pair[0].instance.lambda, &pair[1]);

@@ -26,7 +26,8 @@ const SCANS_PER_SOLVE: f64 = 8.0;
 /// Scouting ends with a step that has this many tight constraints for each pivot, or after this many steps.
 const QUIET: usize = 12;
 const MOST_SCOUTS: usize = 16;
-/// However seldom a mended point has failed again, the next may, or the path may end with it.
+/// The least chance that work beyond a mended point is wasted. Even if none has failed twice so far, this one may,
+/// or the path may end with it.
 const LEAST_RISK: f64 = 0.25;
 /// The weight of the latest step in a running mean, which so remembers about four.
 const LATEST: f64 = 0.25;
@@ -44,7 +45,8 @@ pub struct Track<'a, C> {
     /// How often a point has failed again after its first mending, as a running mean.
     relapses: f64,
     selection: Selection,
-    /// The last point that passed its check.
+    /// The error up to which a certificate counts, and the last point that had such a one.
+    tolerance: f64,
     last_certified: Option<Solution>,
 }
 
@@ -76,6 +78,7 @@ impl<'a, C: Constraints> Track<'a, C> {
     pub async fn new(
         problem: &'a Problem<'a>,
         constraints: C,
+        tolerance: f64,
         name: &'static str,
         start: Option<&Solution>,
     ) -> Result<Self> {
@@ -89,6 +92,7 @@ impl<'a, C: Constraints> Track<'a, C> {
             relapses: 0.0,
             step: Step::default(),
             selection: Selection::default(),
+            tolerance,
             last_certified: None,
         };
         track.restart(start.unwrap_or(&top)).await?;
@@ -299,16 +303,14 @@ impl<'a, C: Constraints> Track<'a, C> {
             self.iterations_charged = self.tableau.iterations() - solution.iterations;
             pending.truncate(at);
         }
-        let is_certified =
-            |point: &&Pending| point.solution.certificate.error() <= self.constraints.accuracy();
-        if let Some(point) = pending.iter().rfind(is_certified) {
-            self.last_certified = Some(point.solution.clone());
+        for point in &mut pending {
+            if point.solution.certificate.error() <= self.tolerance {
+                self.last_certified = Some(point.solution.clone());
+            } else if !point.is_waypoint && !point.is_limited {
+                self.fall_back(&mut point.solution).await?;
+            }
         }
-        pending.retain(|point| !point.is_waypoint);
-        for point in pending.iter_mut().filter(|point| !point.is_limited) {
-            self.fall_back(&mut point.solution).await?;
-        }
-        Ok(pending.into_iter().map(|point| point.solution).collect())
+        Ok(pending.into_iter().filter(|point| !point.is_waypoint).map(|point| point.solution).collect())
     }
 
     /// Pivots on a basis that is all but singular can end further from feasible than the path was before them. The
@@ -317,8 +319,8 @@ impl<'a, C: Constraints> Track<'a, C> {
         let (Solution { instance, certificate, .. }, problem) = (&*solution, self.tableau.problem());
         let excess = certificate.infeasibility * problem.reference_lambda(instance.lambda);
         let is_nearer = |earlier: &&Solution| {
-            certificate.infeasibility > self.constraints.accuracy()
-                && (0.0..excess).contains(&(earlier.instance.lambda - instance.lambda))
+            let step = earlier.instance.lambda - instance.lambda;
+            certificate.infeasibility > self.tolerance && 0.0 < step && step < excess
         };
         if let Some(earlier) = self.last_certified.as_ref().filter(is_nearer) {
             let mut other =

@@ -88,7 +88,7 @@ pub async fn start<'a>(
     top.instance.lambda = problem.lambda_max;
     let (lambda_max, top) = (problem.lambda_max, (top, Arc::clone(&expansion.hessian)));
     let curved = Curved { problem: Arc::new(problem), top, newton: Newton::default() };
-    Ok((Box::new(Simplex::new(linear, curved, method.max_iterations)), lambda_max))
+    Ok((Box::new(Simplex::new(linear, curved, method)), lambda_max))
 }
 
 /// What one solve must reach, and what it may spend.

@@ -23,7 +23,7 @@ pub fn oriented_mut(matrix: &mut Mat<f64>, side: Side) -> MatMut<'_, f64> {
 pub fn resize(matrix: &mut Mat<f64>, side: Side, len: usize) {
     let (rows, columns) = if side == Side::Primal { (len, matrix.ncols()) } else { (matrix.nrows(), len) };
     let step = |count: usize| count.next_multiple_of((count / 6).next_power_of_two().max(32));
-    // Spare columns are never touched, and so take no memory. With them, only new rows move the matrix.
+    // Spare columns cost nothing until they are touched, so a move for new rows also makes room for many columns.
     let is_moving = (matrix.col_stride() as usize) < step(rows) + 8;
     matrix.reserve(step(rows) + 8, step(if is_moving { columns + columns / 2 } else { columns }));
     matrix.resize_with(rows, columns, |_, _| 0.0);

@@ -117,7 +117,7 @@ impl Selection {
         let forgone = if self.is_mending { surplus / 2 } else { 0 };
         let features = |side: Side| {
             let ranked = &self.tightest[side as usize];
-            // Mending ends only if the tightest outsider always joins.
+            // Mending ends only if the outsider that is most broken always joins.
             let members = ranked.iter().take_while(|entry| tableau.set.place(side, entry.0).is_some());
             let count = (tableau.size + reserve(tableau) - forgone).max(members.count() + 1);
             let least = if side == Side::Dual { NEAR_PRICE } else { 0.0 };

@@ -15,9 +15,9 @@ use crate::numeric::kernels::{dot, larger};
 use crate::numeric::linalg::add_product;
 use crate::program::{Instance, Problem};
 
-/// An entry of A that costs this much is worth looking for in the block, if so many are found for each column that
-/// is read. The rest must then be computed in two parts.
+/// Entries of A are copied from their mirror images only if each would take this much work to compute,
 const DEAR_ENTRY: f64 = 200.0;
+/// and if so many can be copied for each column of X that is read. The others then take two products in place of one.
 const LEAST_MIRRORED: usize = 8;
 
 /// Values fall with b on the primal side, and rise with u on the dual side.
@@ -161,7 +161,7 @@ impl<'a> WorkingSet<'a> {
                 .collect();
             self.members[side as usize].extend(members);
             // The block and the tableau, with their room to grow, and a copy of one while it moves.
-            self.problem.design.monitor().allow_doubles(self.name, 3.5 * self.area())?;
+            self.problem.design.monitor().allow_doubles(self.name, 4.5 * self.area())?;
             resize(&mut self.matrix, side, first + new.len());
             self.fill(side, first)?;
         }
