@@ -137,11 +137,11 @@ test_that("a refresh replaces the rows of auto, for the same problems only", {
   old$lambda <- 0.5001
   file <- file.path(folder, "study.csv")
   scripts$write_summary(old, file)
-  refresh <- function(...) {
+  refresh <- function(..., timed = NULL) {
     out <- withr::local_tempdir()
-    options <- scripts$parse_options(
-      paste0(c("--out=", "--refresh=", "--threads="), c(out, folder, 1))
-    )
+    options <- scripts$parse_options(c(
+      paste0(c("--out=", "--refresh=", "--threads="), c(out, folder, 1)), timed
+    ))
     changed <- scripts$vary(study, ...)
     suppressMessages(scripts$refresh_experiment("study", changed, options))
     list.files(out, "ppa", recursive = TRUE)
@@ -161,6 +161,14 @@ test_that("a refresh replaces the rows of auto, for the same problems only", {
     replication_report()$describe_times(new),
     paste0("of auto .* ppads ", packageVersion("ppads"), ",.*other .* 0.0.1,")
   )
+
+  old$seconds <- -1
+  scripts$write_summary(old, file)
+  expect_length(refresh(timed = "--timed=1"), 2)
+  new <- read.csv(file)
+  expect_true(all(new$seconds >= 0 & new$timed == 1 & new$version != "0.0.1"))
+  kept <- c("replicates", "l1_error", "iterations", "distance")
+  expect_equal(new[!is_auto, kept], old[!is_auto, kept])
 })
 
 test_that("Figures 1 and 2 draw a point for each measured row, and no other", {

@@ -1,5 +1,6 @@
 # Measures the rows of "auto" again in a stored summary. The other methods
-# follow printed formulas, so a new version of ppads keeps their iterates.
+# follow printed formulas, so a new version of ppads keeps their iterates, and
+# only their times can be measured again.
 
 # nolint start: object_usage_linter. run.R sources these files together.
 
@@ -14,17 +15,37 @@ refresh_experiment <- function(name, experiment, options) {
   if (!any(is_auto)) {
     stop("--refresh finds no row of auto in ", file, ".", call. = FALSE)
   }
-  options$replicates <- max(stored$replicates[is_auto])
-  options$skip <- paste(setdiff(experiment$fits$method, "auto"), collapse = ",")
   folder <- file.path(options$out, "fits", name)
-  left <- run_fits(experiment, folder, options)
+  fit <- function(replicates, skipped) {
+    options[c("replicates", "skip")] <- list(
+      replicates, paste(skipped, collapse = ",")
+    )
+    run_fits(experiment, folder, options)
+  }
+  others <- setdiff(experiment$fits$method, "auto")
+  left <- fit(max(stored$replicates[is_auto]), others)
+  retimes <- is.finite(options$timed) && options$timed > 0
+  if (retimes) left <- left + fit(options$timed, "auto")
   message(name, ": ", left, " fits left")
   if (left == 0) {
     fresh <- summarise_fits(experiment, folder, options$timed)
     keys <- c(names(experiment$cases), names(experiment$fits))
-    fresh <- fresh[fresh$method == "auto", ]
-    write_summary(replace_rows(stored, fresh, keys), file)
+    exact <- fresh$method == "auto"
+    stored <- replace_rows(stored, fresh[exact, ], keys)
+    if (retimes) stored <- replace_times(stored, fresh[!exact, ], keys)
+    write_summary(stored, file)
   }
+}
+
+# The rows of auto have shown by then that the problems are the same.
+replace_times <- function(stored, fresh, keys) {
+  times <- intersect(names(stored), c(
+    "threads", "workers", "machine", "version", "timed",
+    outer(c("seconds", "cpu_seconds"), c("", "_sd"), paste0)
+  ))
+  at <- match(row_keys(fresh[keys]), row_keys(stored[keys]))
+  stored[at, times] <- utils::type.convert(fresh[times], as.is = TRUE)
+  stored
 }
 
 # A table compares its rows, so a new row must be of the same problems.
