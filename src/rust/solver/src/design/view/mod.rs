@@ -36,6 +36,8 @@ const LEAST_HALF: f64 = 32.0;
 /// Genotypes are added more quickly, and their sum must also be put in the order of the rows.
 const LEAST_HALF_OF_CALLS: f64 = 256.0;
 
+/// The products with fewer columns than this take less time than it would to lay the vectors out in panels.
+const WORTH_PANELS: usize = 32;
 /// Copies of about so many entries stay in the first cache.
 const COPIED_ENTRIES: usize = 2048;
 
@@ -248,7 +250,8 @@ impl<'a> View<'a> {
         } else {
             (columns, rows, gram.as_mut().transpose_mut())
         };
-        let batch = ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL;
+        let batch =
+            if long.len() < WORTH_PANELS { MANY - 1 } else { ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL };
         let in_hand = short.len().min(batch * rayon::current_num_threads());
         self.monitor
             .allow_doubles("copies of the working columns", 2.0 * (in_hand * self.n_rows()) as f64)?;

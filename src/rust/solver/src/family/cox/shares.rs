@@ -138,7 +138,7 @@ impl Shares {
         pass_on(&mut unions, back(links.end..self.shares.len()));
         pass_along(&mut unions, back(links.clone()));
         pass_on(&mut unions, back(*n_from_rows..links.start));
-        back(0..*n_from_rows).for_each(|(from, row, share)| rows[row] += share * unions[from]);
+        self.edges(0..*n_from_rows).for_each(|(row, to, share)| rows[row] += power(share) * unions[to]);
         rows
     }
 
