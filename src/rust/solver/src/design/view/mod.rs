@@ -250,8 +250,11 @@ impl<'a> View<'a> {
         } else {
             (columns, rows, gram.as_mut().transpose_mut())
         };
-        let batch =
-            if long.len() < WORTH_PANELS { MANY - 1 } else { ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL };
+        let batch = if long.len() < WORTH_PANELS {
+            MANY - 1
+        } else {
+            ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL
+        };
         let in_hand = short.len().min(batch * rayon::current_num_threads());
         self.monitor
             .allow_doubles("copies of the working columns", 2.0 * (in_hand * self.n_rows()) as f64)?;

@@ -24,7 +24,7 @@ const SCANS_PER_BATCH: f64 = 3.0;
 const LEAST_SCOUTED: usize = 64;
 const SCANS_PER_SOLVE: f64 = 8.0;
 /// Scouting ends with a step that has this many tight constraints for each pivot, or after this many steps.
-const QUIET: usize = 12;
+const QUIET: usize = 24;
 const MOST_SCOUTS: usize = 16;
 /// The least chance that work beyond a mended point is wasted. Even if none has failed twice so far, this one may,
 /// or the path may end with it.

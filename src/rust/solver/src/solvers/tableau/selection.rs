@@ -9,10 +9,12 @@ use crate::error::Result;
 
 /// The loose members of the smallest models, which one step can double in size.
 const LEAST_RESERVE: usize = 16;
-/// The loose members that join each side, as a share of the tight ones.
-const JOINING: f64 = 0.3;
-/// Those that may stay beyond them. To carry a member is far cheaper than to bring it back.
-const STAYING: f64 = 0.2;
+/// The loose members that join each side, as a share of the first `MANY_TIGHT` tight ones and of any further ones.
+const JOINING: [f64; 2] = [0.35, 0.25];
+/// Those that may stay beyond them. In a small model, to carry a member is far cheaper than to bring it back.
+const STAYING: [f64; 2] = [0.4, 0.05];
+/// From about this size on, the pivots cost more than the scans and the blocks that a larger set would save.
+const MANY_TIGHT: usize = 450;
 /// A variable joins for its price only if that has reached this share of its cost. Where the columns are nearly
 /// orthogonal, even the highest prices are far from their bounds.
 const NEAR_PRICE: f64 = 0.7;
@@ -29,8 +31,9 @@ const PIVOTS_PER_ENTRY: f64 = 0.25;
 /// An excess is clear at this many times what a certificate may overlook.
 const CLEARLY: f64 = 10.0;
 
-fn share(tableau: &Tableau<'_>, share: f64) -> usize {
-    (share * tableau.size as f64) as usize
+fn share(tableau: &Tableau<'_>, [first, further]: [f64; 2]) -> usize {
+    let few = tableau.size.min(MANY_TIGHT);
+    (first * few as f64 + further * (tableau.size - few) as f64) as usize
 }
 
 /// The loose members that cost little beside a scan.
@@ -132,7 +135,7 @@ impl Selection {
             let support =
                 tableau.slots(Side::Primal).tight().map(|slot| tableau.member(Side::Primal, slot).feature);
             let overlap = support.filter(|&j| is_tight(j)).count() as f64 / tableau.size.max(1) as f64;
-            let count = share(tableau, PAIRED * overlap.powi(4)).max(surplus - forgone) + LEAST_RESERVE;
+            let count = share(tableau, [PAIRED * overlap.powi(4); 2]).max(surplus - forgone) + LEAST_RESERVE;
             chosen.extend(features(Side::Primal).filter(|&j| !is_tight(j)).take(count));
             // Without its own variable a curved constraint is met by far-fetched moves, which Newton's method
             // cannot follow.
