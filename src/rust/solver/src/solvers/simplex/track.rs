@@ -125,8 +125,7 @@ impl<'a, C: Constraints> Track<'a, C> {
             let (from, work) = (self.lambda, self.tableau.work());
             let mut unscouted = None;
             if max_iterations.is_none() && self.is_worth_scouting(&jobs[0].instance) {
-                unscouted = Some(self.tableau.basis());
-                self.scout(&jobs[0].instance).await?;
+                self.scout(&jobs[0].instance, unscouted.insert(self.tableau.basis())).await?;
             }
             let scouting = self.tableau.work() - work;
             let pending = self.run_ahead(jobs, max_iterations, work_limit, unscouted)?;
@@ -152,7 +151,8 @@ impl<'a, C: Constraints> Track<'a, C> {
             && self.step.work > SCANS_PER_SOLVE * design.cost().scan
     }
 
-    async fn scout(&mut self, instance: &Instance) -> Result<()> {
+    /// Scouts have no trust region. If one goes astray, the tableau returns to the `unscouted` basis.
+    async fn scout(&mut self, instance: &Instance, unscouted: &Basis) -> Result<()> {
         for _ in 0..MOST_SCOUTS {
             let pivots = self.tableau.pivots();
             if !self.constraints.scout(&mut self.tableau, instance)? {
@@ -160,8 +160,13 @@ impl<'a, C: Constraints> Track<'a, C> {
             }
             let pivots = self.tableau.pivots() - pivots;
             let reached = self.solution(instance);
-            self.selection.tightest =
-                self.constraints.certify(&[reached.claim()], wanted(&self.tableau)).await?.tightest;
+            let count = wanted(&self.tableau);
+            let tightest = self.constraints.certify(&[reached.claim()], count).await?.tightest;
+            // No sound step breaks more constraints than the working set has room for.
+            if tightest.iter().any(|ranked| ranked.get(count - 1).is_some_and(|entry| entry.1 > 1.0)) {
+                return self.tableau.load_basis(unscouted, instance, SINGULAR);
+            }
+            self.selection.tightest = tightest;
             self.selection.apply(&mut self.tableau)?;
             if QUIET * pivots < self.tableau.size() {
                 break;
