@@ -44,6 +44,9 @@ const VERTEX_DESCENT: f64 = 0.05;
 const SCOUTING_PER_MEMBER: usize = 2;
 /// Within a step this short, the error that is left is more that of the tableau than of the curvature.
 const SHORT_STEP: f64 = 0.1;
+/// Long steps on an older tableau can go round in a circle. It is renewed after this many steps in which the error
+/// has not halved.
+const CIRCLING_STEPS: usize = 6;
 /// Newton's method is given up after this many steps at one lambda.
 const MOST_STEPS: usize = 300;
 /// After so many steps in a row that are not getting short, the estimate may be running off to infinity.
@@ -147,6 +150,8 @@ impl Newton {
         let (mut trust, mut long_steps) =
             (Trust::new(radius, if self.is_at_vertex { VERTEX_DESCENT * radius } else { radius }), 0);
         let (mut last, mut last_error, mut least_miss) = (Step::default(), f64::INFINITY, f64::INFINITY);
+        // The last step that renewed the tableau or halved the error, and its error.
+        let mut progress = (0, f64::INFINITY);
         for steps in 0..MOST_STEPS {
             problem.design.monitor().check()?;
             let at = self.evaluate(problem, tableau)?;
@@ -169,7 +174,11 @@ impl Newton {
             let seen = if was_long && drift > SHORT_STEP { 0.0 } else { errors.overall / last_error };
             let contraction = seen.max(CONTRACTION_PER_DRIFT * drift);
             let renew = problem.is_renewal_due(tableau, contraction, goal.accuracy / errors.overall)
-                || (errors.overall > FAR && self.has_paid(tableau, &at));
+                || (errors.overall > FAR && self.has_paid(tableau, &at))
+                || steps > progress.0 + CIRCLING_STEPS;
+            if renew || errors.overall < 0.5 * progress.1 {
+                progress = (steps, errors.overall);
+            }
             self.linearise(problem, tableau, &at, &values, renew, errors.miss)?;
             tableau.count_step();
             let iterations = tableau.iterations();
