@@ -36,9 +36,9 @@ pub trait Constraints: Clone + Send + Sync {
     /// Solves `instance` on the working set. The outcome is never `Infeasible`.
     fn solve(&mut self, tableau: &mut Tableau<'_>, instance: &Instance, limit: Limit) -> Result<Outcome>;
 
-    /// Takes one step towards the solution of `instance`, if a solve is made of steps. Returns whether it did.
-    fn scout(&mut self, _tableau: &mut Tableau<'_>, _instance: &Instance) -> Result<bool> {
-        Ok(false)
+    /// Takes one step towards the solution of `instance`, if a solve is made of steps.
+    fn scout(&mut self, _tableau: &mut Tableau<'_>, _instance: &Instance) -> Result<Option<Scout>> {
+        Ok(None)
     }
 
     /// Checks `claims` in one pass, and reports the `wanted` tightest constraints of each side.
@@ -56,6 +56,15 @@ pub struct Limit {
     pub work: f64,
     /// Whether the path only passes through this lambda.
     pub is_waypoint: bool,
+}
+
+/// What kind of step a scout has taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scout {
+    /// It has solved a linear program, so whatever its point breaks is missing from the working set.
+    Linear,
+    /// It has descended with no trust region, and so may have gone astray.
+    Curved,
 }
 
 /// The outcome of pivoting on a budget.

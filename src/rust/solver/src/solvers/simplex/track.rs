@@ -1,6 +1,6 @@
 //! Following a path inside a working set, and checking it against all p features in batches.
 
-use super::{Constraints, Limit, Progress};
+use super::{Constraints, Limit, Progress, Scout};
 use crate::design::Side;
 use crate::error::{Error, Result};
 use crate::program::{Instance, Job, Problem, Resume, Solution};
@@ -151,19 +151,19 @@ impl<'a, C: Constraints> Track<'a, C> {
             && self.step.work > SCANS_PER_SOLVE * design.cost().scan
     }
 
-    /// Scouts have no trust region. If one goes astray, the tableau returns to the `unscouted` basis.
+    /// If a scout goes astray, the tableau returns to the `unscouted` basis.
     async fn scout(&mut self, instance: &Instance, unscouted: &Basis) -> Result<()> {
         for _ in 0..MOST_SCOUTS {
             let pivots = self.tableau.pivots();
-            if !self.constraints.scout(&mut self.tableau, instance)? {
-                break;
-            }
+            let Some(kind) = self.constraints.scout(&mut self.tableau, instance)? else { break };
             let pivots = self.tableau.pivots() - pivots;
             let reached = self.solution(instance);
             let count = wanted(&self.tableau);
             let tightest = self.constraints.certify(&[reached.claim()], count).await?.tightest;
-            // No sound step breaks more constraints than the working set has room for.
-            if tightest.iter().any(|ranked| ranked.get(count - 1).is_some_and(|entry| entry.1 > 1.0)) {
+            // No sound descent breaks more constraints than the working set has room for.
+            let is_overrun =
+                |ranked: &Vec<(usize, f64)>| ranked.get(count - 1).is_some_and(|entry| entry.1 > 1.0);
+            if kind == Scout::Curved && tightest.iter().any(is_overrun) {
                 return self.tableau.load_basis(unscouted, instance, SINGULAR);
             }
             self.selection.tightest = tightest;

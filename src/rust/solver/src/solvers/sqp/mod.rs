@@ -25,7 +25,7 @@ mod uncertainty;
 use std::sync::Arc;
 
 use super::maximise;
-use super::simplex::{Constraints, Limit, Simplex};
+use super::simplex::{Constraints, Limit, Scout, Simplex};
 use super::tableau::{Outcome, Tableau, lasso_basis};
 use crate::design::{Observations, Side};
 use crate::error::{Error, Result};
@@ -135,13 +135,13 @@ impl Constraints for Curved<'_> {
         }
     }
 
-    fn scout(&mut self, tableau: &mut Tableau<'_>, instance: &Instance) -> Result<bool> {
+    fn scout(&mut self, tableau: &mut Tableau<'_>, instance: &Instance) -> Result<Option<Scout>> {
         // With measurement error, the bounds to aim at are not yet known.
         if self.problem.delta > 0.0 {
-            return Ok(false);
+            return Ok(None);
         }
         tableau.set_instance(instance)?;
-        self.newton.scout(&self.problem, tableau).map(|()| true)
+        self.newton.scout(&self.problem, tableau).map(Some)
     }
 
     fn certify<'s>(&'s self, claims: &'s [Claim<'s>], wanted: usize) -> Task<'s, Verdict> {

@@ -14,6 +14,7 @@ use crate::design::Side;
 use crate::error::Result;
 use crate::family::Expansion;
 use crate::numeric::kernels::norm_max;
+use crate::solvers::simplex::Scout;
 use crate::solvers::tableau::selection::last_iteration;
 use crate::solvers::tableau::tolerance::SINGULAR;
 use crate::solvers::tableau::{Basis, Outcome, Tableau, lasso_basis};
@@ -216,7 +217,7 @@ impl Newton {
     ///
     /// Where the solutions are vertices, curvature stops no descent. Pivots of the linear program then go the
     /// same way for a fraction of the work.
-    pub fn scout(&mut self, problem: &CurvedProblem<'_>, tableau: &mut Tableau<'_>) -> Result<()> {
+    pub fn scout(&mut self, problem: &CurvedProblem<'_>, tableau: &mut Tableau<'_>) -> Result<Scout> {
         let at = self.evaluate(problem, tableau)?;
         let values = self.values(problem, tableau, &at)?;
         let renew = CONTRACTION_PER_DRIFT * self.drift(&at.expansion) > WORST_CONTRACTION
@@ -231,7 +232,7 @@ impl Newton {
         if is_restored {
             descend(&mut subproblem, &mut Face::default(), radius)?;
         }
-        Ok(())
+        Ok(if self.is_at_vertex { Scout::Linear } else { Scout::Curved })
     }
 
     /// Whether so much has been spent on a tableau that is no longer that of the point, that a new one is due.
