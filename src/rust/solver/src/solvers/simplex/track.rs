@@ -23,8 +23,9 @@ const SCANS_PER_BATCH: f64 = 3.0;
 /// A model is scouted from this size on, if its last solve cost this many scans. Smaller ones seldom lack a feature.
 const LEAST_SCOUTED: usize = 64;
 const SCANS_PER_SOLVE: f64 = 8.0;
-/// Scouting ends with a step that has this many tight constraints for each pivot, or after this many steps.
-const QUIET: usize = 24;
+/// Scouting ends with a step that has this many tight constraints for each pivot, with one that takes no fewer
+/// pivots than the last, or after this many steps.
+const QUIET: usize = 12;
 const MOST_SCOUTS: usize = 16;
 /// The least chance that work beyond a mended point is wasted. Even if none has failed twice so far, this one may,
 /// or the path may end with it.
@@ -153,6 +154,7 @@ impl<'a, C: Constraints> Track<'a, C> {
 
     /// If a scout goes astray, the tableau returns to the `unscouted` basis.
     async fn scout(&mut self, instance: &Instance, unscouted: &Basis) -> Result<()> {
+        let mut last_pivots = usize::MAX;
         for _ in 0..MOST_SCOUTS {
             let pivots = self.tableau.pivots();
             let Some(kind) = self.constraints.scout(&mut self.tableau, instance)? else { break };
@@ -168,7 +170,7 @@ impl<'a, C: Constraints> Track<'a, C> {
             }
             self.selection.tightest = tightest;
             self.selection.apply(&mut self.tableau)?;
-            if QUIET * pivots < self.tableau.size() {
+            if QUIET * pivots < self.tableau.size() || pivots >= std::mem::replace(&mut last_pivots, pivots) {
                 break;
             }
         }
