@@ -15,6 +15,8 @@ const SERIAL_ENTRIES: usize = 100_000;
 const SERIAL_PRODUCT: usize = 1_000_000;
 /// The longest side of the part of a matrix product that is left whole, as faer packs it well.
 const PRODUCT_SIDE: usize = 384;
+/// To fetch one entry on its own takes as long as to read this many in order.
+const STRAY_COST: usize = 8;
 
 /// The multiply-adds of a matrix product that take as long as reading one entry from memory.
 pub const PRODUCT_SPEED: f64 = 6.0;
@@ -43,15 +45,42 @@ pub fn add_product(output: &mut [f64], matrix: MatRef<'_, f64>, vector: &[f64]) 
     if matrix.row_stride() == 1 {
         let used = vector.iter().enumerate().filter(|entry| *entry.1 != 0.0);
         add_columns(output, &used.map(|(j, &factor)| (column(matrix, j), factor)).collect::<Vec<_>>());
-    } else if rows * columns > SERIAL_ENTRIES && rows >= 4 * GROUP {
-        let half = (rows / 2).next_multiple_of(GROUP);
-        let ((top, bottom), (upper, lower)) = (matrix.split_at_row(half), output.split_at_mut(half));
-        rayon::join(|| add_product(upper, top, vector), || add_product(lower, bottom, vector));
+    } else if rows * columns <= SERIAL_ENTRIES {
+        add_row_products(output, matrix, vector, &[]);
     } else {
-        for (at, chunk) in output.chunks_mut(GROUP).enumerate() {
-            let [sums] = kernels::dots(group(matrix.transpose(), at * GROUP), [vector]);
-            chunk.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
+        let (head, strays) = head_and_strays(vector);
+        add_row_products(output, matrix, head, &strays);
+    }
+}
+
+/// The start of `vector` that is worth reading whole, and the nonzero entries beyond it with their places.
+fn head_and_strays(vector: &[f64]) -> (&[f64], Vec<(usize, f64)>) {
+    let mut strays: Vec<(usize, f64)> =
+        vector.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
+    let end = |count: usize| count.checked_sub(1).map_or(0, |last| strays[last].0 + 1);
+    let cost = |&count: &usize| end(count) + STRAY_COST * (strays.len() - count);
+    let count = (0..=strays.len()).min_by_key(cost).unwrap_or(0);
+    (&vector[..end(count)], strays.split_off(count))
+}
+
+/// As [`add_product`], for contiguous rows and a vector that is its `head`, some `strays` and zeros.
+fn add_row_products(output: &mut [f64], matrix: MatRef<'_, f64>, head: &[f64], strays: &[(usize, f64)]) {
+    if output.len() * (head.len() + STRAY_COST * strays.len()) > SERIAL_ENTRIES && output.len() >= 4 * GROUP {
+        let half = (output.len() / 2).next_multiple_of(GROUP);
+        let ((top, bottom), (upper, lower)) = (matrix.split_at_row(half), output.split_at_mut(half));
+        rayon::join(
+            || add_row_products(upper, top, head, strays),
+            || add_row_products(lower, bottom, head, strays),
+        );
+        return;
+    }
+    for (at, chunk) in output.chunks_mut(GROUP).enumerate() {
+        let rows = group(matrix.transpose(), at * GROUP);
+        let [mut sums] = kernels::dots(rows, [head]);
+        for &(j, factor) in strays {
+            sums.iter_mut().zip(rows).for_each(|(sum, row)| *sum += factor * row[j]);
         }
+        chunk.iter_mut().zip(sums).for_each(|(total, sum)| *total += sum);
     }
 }
 
@@ -230,4 +259,23 @@ pub fn inverse_cholesky(matrix: MatRef<'_, f64>, tolerance: f64) -> (Mat<f64>, V
         }
     }
     (root, kept)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The entries are small integers, so every order of summation gives the same bits.
+    #[test]
+    fn a_large_transposed_product_misses_no_entry_among_the_zeros() {
+        let matrix = Mat::from_fn(700, 403, |i, j| ((7 * i + j * j) % 11) as f64 - 5.0);
+        for (head, stride) in [(0, 701), (0, 97), (300, 97), (300, 701), (0, 3), (700, 1)] {
+            let entry = |i: usize| if i < head || (i + 1) % stride == 0 { (i % 5 + 1) as f64 } else { 0.0 };
+            let (vector, mut output): (Vec<f64>, _) = ((0..700).map(entry).collect(), vec![1.0; 403]);
+            add_product(&mut output, matrix.transpose(), &vector);
+            for (j, total) in output.into_iter().enumerate() {
+                assert_eq!(total, 1.0 + (0..700).map(|i| matrix[(i, j)] * vector[i]).sum::<f64>());
+            }
+        }
+    }
 }
