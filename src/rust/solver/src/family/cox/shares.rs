@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::risk_sets::{Edge, RiskSets};
 use crate::numeric::exponential::exp;
-use crate::numeric::kernels::{larger, reduce, vectorised};
+use crate::numeric::kernels::{larger, max_of, vectorised};
 
 /// Predictors that all lie this near the first can share one scale, which costs their risks no digit that matters.
 const NARROW: f64 = 16.0;
@@ -24,7 +24,7 @@ pub struct Risks<'a> {
 impl<'a> Risks<'a> {
     pub fn new(sets: &'a RiskSets, predictors: &'a [f64]) -> Self {
         let origin = predictors[0];
-        let [width] = reduce([predictors], move |[predictor]| [(predictor - origin).abs()], larger);
+        let width = max_of([predictors], move |[predictor]| (predictor - origin).abs());
         let (mut masses, mut parts) = (padded(&sets.weights, sets.n_nodes, 0.0), sets.multiples.clone());
         let scales = if width <= NARROW {
             times_exponentials(&mut masses, predictors, origin);

@@ -64,14 +64,20 @@ struct Step {
 struct Pending {
     solution: Solution,
     is_waypoint: bool,
-    /// Whether its solve was cut short, so that more features would not help.
-    cut_short: bool,
-    /// Whether a limit did that, and not a failure.
-    is_limited: bool,
+    end: End,
     /// The size of the working set at the time, which later points of the batch can raise.
     n_members: usize,
     /// The tableau's work when it was found.
     work: f64,
+}
+
+/// How the solve of a point ended. Unless it was finished, more features would not help.
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Finished,
+    /// A limit on its iterations or its work cut it short.
+    Limited,
+    Failed,
 }
 
 impl<'a, C: Constraints> Track<'a, C> {
@@ -232,11 +238,13 @@ impl<'a, C: Constraints> Track<'a, C> {
                 }
                 outcome => outcome?,
             };
-            let cut_short = !matches!(outcome, Outcome::Optimal);
             let may_be_limited = max_iterations.is_some() || self.tableau.work() >= work_limit;
-            let is_limited = matches!(outcome, Outcome::OutOfAllowance) && may_be_limited;
-            if cut_short && !is_limited {
-                // No limit stopped it, so it has failed: go back to the last sound point.
+            let end = match outcome {
+                Outcome::Optimal => End::Finished,
+                Outcome::OutOfAllowance if may_be_limited => End::Limited,
+                _ => End::Failed,
+            };
+            if end == End::Failed {
                 self.tableau.load_basis(&last_sound, &instance, SINGULAR)?;
             }
             if instance.lambda != self.lambda {
@@ -258,8 +266,7 @@ impl<'a, C: Constraints> Track<'a, C> {
             pending.push(Pending {
                 solution: self.solution(&instance),
                 is_waypoint,
-                cut_short,
-                is_limited,
+                end,
                 n_members: self.tableau.set().len(),
                 work: self.tableau.work(),
             });
@@ -313,7 +320,7 @@ impl<'a, C: Constraints> Track<'a, C> {
         for point in &mut pending {
             if point.solution.certificate.error() <= self.tolerance {
                 self.last_certified = Some(point.solution.clone());
-            } else if !point.is_waypoint && !point.is_limited {
+            } else if !point.is_waypoint && point.end != End::Limited {
                 self.fall_back(&mut point.solution).await?;
             }
         }
@@ -350,8 +357,9 @@ impl<'a, C: Constraints> Track<'a, C> {
         self.selection.tightest = verdict.tightest;
         let lacks_badly = self.selection.lacks_badly(&self.tableau, verdict.last_lambda);
         let lacks_some = lacks_badly || self.selection.lacks_broken(&self.tableau);
-        let can_improve =
-            |point: &Pending| (lacks_some || point.n_members < self.tableau.set().len()) && !point.cut_short;
+        let can_improve = |point: &Pending| {
+            (lacks_some || point.n_members < self.tableau.set().len()) && point.end == End::Finished
+        };
         let misses = |point: &Pending| point.solution.certificate.error() > self.constraints.accuracy();
         // If no certificate shows the fault, it may lie with any of the points.
         let is_hidden = lacks_badly && !pending.iter().any(misses);

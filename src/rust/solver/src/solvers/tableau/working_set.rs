@@ -173,20 +173,21 @@ impl<'a> WorkingSet<'a> {
     fn fill(&mut self, side: Side, first: usize) -> Result<()> {
         let (own, across) = (self.members(side), self.members(side.other()));
         let (mut known, mut fresh, mut mirrored, mut rest) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for (at, member) in own.iter().enumerate().skip(first) {
+        let is_dear = self.problem.design.cost().entry >= DEAR_ENTRY;
+        for (at, member) in own.iter().enumerate().skip(first).take_while(|_| is_dear) {
             match self.place(side.other(), member.feature) {
                 Some(image) => known.push((at, image)),
                 None => fresh.push(at),
             }
         }
-        for (at, member) in across.iter().enumerate() {
+        for (at, member) in across.iter().enumerate().take_while(|_| is_dear) {
             match self.place(side, member.feature).filter(|&image| image < first) {
                 Some(image) => mirrored.push((at, image)),
                 None => rest.push(at),
             }
         }
         let (found, read) = (known.len() * mirrored.len(), own.len() - first + across.len());
-        if self.problem.design.cost().entry < DEAR_ENTRY || found < LEAST_MIRRORED * read {
+        if found < LEAST_MIRRORED * read {
             let block = self.block(&own[first..], across)?;
             oriented_mut(&mut self.matrix, side).get_mut(first.., ..).copy_from(block);
             return Ok(());
