@@ -44,6 +44,10 @@ impl SparseVector {
         (first..last).map(|at| (self.indices[at], self.values[at]))
     }
 
+    pub fn minus(&self, other: &Self) -> Self {
+        self.iter().chain(other.iter().map(|(j, value)| (j, -value))).collect()
+    }
+
     pub fn dot(&self, dense: &[f64]) -> f64 {
         self.iter().map(|(j, value)| value * dense[j]).sum()
     }

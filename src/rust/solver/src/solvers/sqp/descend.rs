@@ -49,7 +49,7 @@ struct Descent<'d, 's, 'a> {
 /// Moves at most `radius` towards a local minimum, and leaves the multipliers of the point reached.
 /// Returns the length of the move. `face` is empty, or is where the last descent ended.
 pub fn descend(step: &mut Subproblem<'_, '_>, face: &mut Face, radius: f64) -> Result<f64> {
-    let (unpriced, travelled) = (step.moved.clone(), vec![0.0; step.moved.len()]);
+    let (unpriced, travelled) = (step.unpriced(), vec![0.0; step.moved.len()]);
     let mut descent = Descent { step, face, unpriced, travelled, radius, most_curvature: None };
     descent.run()?;
     Ok(norm_max(&descent.travelled))
@@ -194,7 +194,7 @@ impl Descent<'_, '_, '_> {
             return (Stop::Minimum, 0.0);
         }
         let most_curvature =
-            *self.most_curvature.get_or_insert_with(|| self.step.length(&self.step.at.dual_image));
+            *self.most_curvature.get_or_insert_with(|| self.step.length(&self.step.dual_image));
         let tableau = &*self.step.tableau;
         let least_gradient = NEGLIGIBLE_GRADIENT * tableau.noise(Side::Dual).value;
         let Some((mix, best)) = self.face.downhill(FLAT * most_curvature, least_gradient) else {
@@ -255,12 +255,8 @@ impl Descent<'_, '_, '_> {
 
     /// Brings the prices and the multipliers up to date with the point, unless they are.
     fn price(&mut self, is_priced: bool) -> Result<()> {
-        let Subproblem { problem, .. } = *self.step;
         if !is_priced {
-            let features = self.step.tableau.set().features(Side::Dual);
-            let shifts = problem.design.scores(&features, self.step.price_change(&self.unpriced))?;
-            self.step.tableau.charge(problem.reading_work(features.len()));
-            self.step.tableau.shift_values(Side::Dual, &shifts);
+            self.step.shift_prices(&self.unpriced)?;
             self.unpriced.fill(0.0);
         }
         self.step.tableau.aim(Side::Dual);

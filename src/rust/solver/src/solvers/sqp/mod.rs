@@ -15,6 +15,7 @@ mod descend;
 mod face;
 mod goal;
 mod lasso;
+mod multipliers;
 mod newton;
 mod problem;
 mod saddle;

@@ -7,6 +7,7 @@ use super::descend::descend;
 use super::face::Face;
 use super::goal::Goal;
 use super::lasso;
+use super::multipliers::Multipliers;
 use super::problem::{CurvedProblem, Iterate, union};
 use super::subproblem::{Prices, Subproblem};
 use super::trust::{Step, Trust};
@@ -71,6 +72,7 @@ pub struct Newton {
     last: Option<Arc<Iterate>>,
     /// The scores and prices there, by feature.
     known: HashMap<usize, [f64; 2]>,
+    multipliers: Multipliers,
     /// The predictors at which the tableau was made.
     anchor: Vec<f64>,
     /// The tableau's work at that time.
@@ -180,11 +182,11 @@ impl Newton {
             if renew || errors.overall < 0.5 * progress.1 {
                 progress = (steps, errors.overall);
             }
-            self.linearise(problem, tableau, &at, &values, renew, errors.miss)?;
+            let dual_image = self.linearise(problem, tableau, &at, &values, renew, errors.miss)?;
             tableau.count_step();
             let iterations = tableau.iterations();
-            let mut step =
-                trust.step(&mut Subproblem::new(problem, tableau, &at, last_iteration), &last, renew)?;
+            let mut subproblem = Subproblem::new(problem, tableau, &at, dual_image, last_iteration);
+            let mut step = trust.step(&mut subproblem, &last, renew)?;
             long_steps = if step.restoration >= RUNAWAY_STEP { long_steps + 1 } else { 0 };
             if long_steps == SUSPECT_STEPS {
                 problem.check_separation(tableau)?;
@@ -205,8 +207,8 @@ impl Newton {
     ) -> Result<()> {
         let at = self.evaluate(problem, tableau)?;
         let values = self.values(problem, tableau, &at)?;
-        self.linearise(problem, tableau, &at, &values, true, 0.0)?;
-        let mut subproblem = Subproblem::new(problem, tableau, &at, last_iteration(tableau));
+        let dual_image = self.linearise(problem, tableau, &at, &values, true, 0.0)?;
+        let mut subproblem = Subproblem::new(problem, tableau, &at, dual_image, last_iteration(tableau));
         if subproblem.restore(RADIUS, Prices::Ignored)? {
             descend(&mut subproblem, &mut Face::default(), radius)?;
         }
@@ -222,10 +224,11 @@ impl Newton {
         let values = self.values(problem, tableau, &at)?;
         let renew = CONTRACTION_PER_DRIFT * self.drift(&at.expansion) > WORST_CONTRACTION
             || self.has_paid(tableau, &at);
-        self.linearise(problem, tableau, &at, &values, renew || tableau.accuracy().drifted, 0.0)?;
+        let dual_image =
+            self.linearise(problem, tableau, &at, &values, renew || tableau.accuracy().drifted, 0.0)?;
         tableau.count_step();
         let last = tableau.iterations() + SCOUTING_PER_MEMBER * tableau.set().len();
-        let mut subproblem = Subproblem::new(problem, tableau, &at, last);
+        let mut subproblem = Subproblem::new(problem, tableau, &at, dual_image, last);
         let is_restored =
             subproblem.restore(RADIUS, if self.is_at_vertex { Prices::Mended } else { Prices::Ignored })?;
         let radius = if self.is_at_vertex { 0.0 } else { RADIUS };
@@ -242,7 +245,7 @@ impl Newton {
     }
 
     /// Gives `tableau` the true `values` at a point whose scores have this largest `miss`. To `renew` it is also
-    /// to give it the A of that point.
+    /// to give it the A of that point. Returns the image of the multipliers that the step should believe.
     fn linearise(
         &mut self,
         problem: &CurvedProblem<'_>,
@@ -251,7 +254,7 @@ impl Newton {
         values: &[Vec<f64>; 2],
         renew: bool,
         miss: f64,
-    ) -> Result<()> {
+    ) -> Result<Vec<f64>> {
         if renew {
             tableau.relinearise(Arc::clone(&at.expansion.hessian))?;
             self.renewed_at = tableau.work();
@@ -260,7 +263,7 @@ impl Newton {
         tableau.set_values(values);
         let rounding = SCORE_ROUNDING * (problem.size + at.expansion.rms_variance);
         tableau.set_score_error((OVERSHOOT * miss + rounding) / at.expansion.mean_variance.sqrt());
-        Ok(())
+        self.multipliers.update(problem, tableau, at, &values[Side::Dual as usize])
     }
 
     /// By [`Side`]: the true scores and prices of the members, from one pass over those not yet known.

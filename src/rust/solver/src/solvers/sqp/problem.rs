@@ -6,6 +6,7 @@ use crate::design::{Factored, Observations, Side};
 use crate::error::{Error, Result};
 use crate::family::{Expansion, Likelihood};
 use crate::numeric::SparseVector;
+use crate::numeric::kernels::times;
 use crate::program::{Instance, Problem};
 use crate::solvers::maximise;
 use crate::solvers::tableau::Tableau;
@@ -54,7 +55,7 @@ impl<'a> CurvedProblem<'a> {
             design: linear.design.factored()?,
             size: likelihood.size(),
             likelihood,
-            target: rows.weights.iter().zip(&rows.response).map(|(weight, y)| weight * y).collect(),
+            target: times(&rows.weights, &rows.response),
             inverse_roots: rows
                 .weights
                 .iter()
@@ -100,12 +101,7 @@ impl<'a> CurvedProblem<'a> {
     pub fn check_runaway(&self, tableau: &Tableau<'_>, start: &SparseVector) -> Result<()> {
         let is_free =
             |&(j, _): &(usize, f64)| self.linear.weight(Side::Dual, &tableau.set().instance, j) == 0.0;
-        let change: SparseVector = tableau
-            .point(Side::Primal)
-            .iter()
-            .chain(start.iter().map(|(j, b)| (j, -b)))
-            .filter(is_free)
-            .collect();
+        let change: SparseVector = tableau.point(Side::Primal).minus(start).iter().filter(is_free).collect();
         let mut rows = self.design.predictors(&change)?.into_iter().zip(&self.inverse_roots);
         if rows.any(|(moved, &inverse_root)| inverse_root > 0.0 && moved.abs() > RUN_OFF) {
             Err(Error::Separated)

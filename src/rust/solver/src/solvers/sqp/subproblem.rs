@@ -20,7 +20,7 @@ const SUPERBASIC_ROOM: f64 = 0.1;
 pub enum Prices {
     /// They are left to the descent, which knows the curvature.
     Ignored,
-    /// The primal simplex method mends them, as if there were no curvature.
+    /// The primal simplex method mends them, as if there were no curvature beyond the point that it starts from.
     Mended,
 }
 
@@ -35,8 +35,12 @@ pub struct Subproblem<'s, 'a> {
     pub tableau: &'s mut Tableau<'a>,
     /// Where the step starts.
     pub at: &'s Iterate,
-    /// How the predictors have moved since.
+    /// X times the multipliers that give the objective its curvature.
+    pub dual_image: Vec<f64>,
+    /// How the predictors have moved since the start,
     pub moved: Vec<f64>,
+    /// and the part of that which the prices showed when the restoration ended.
+    priced: Vec<f64>,
     /// The length of the last restoration.
     pub restoration: f64,
     pub last_iteration: usize,
@@ -47,15 +51,31 @@ impl<'s, 'a> Subproblem<'s, 'a> {
         problem: &'s CurvedProblem<'s>,
         tableau: &'s mut Tableau<'a>,
         at: &'s Iterate,
+        dual_image: Vec<f64>,
         last_iteration: usize,
     ) -> Self {
-        Self { problem, tableau, at, moved: vec![0.0; at.dual_image.len()], restoration: 0.0, last_iteration }
+        let [moved, priced] = [(); 2].map(|()| vec![0.0; dual_image.len()]);
+        Self { problem, tableau, at, dual_image, moved, priced, restoration: 0.0, last_iteration }
     }
 
     /// The vector whose products with the columns are what a `change` of the predictors adds to the
     /// prices. The Hessian of the objective is minus this map, and need not be positive.
     pub fn price_change(&self, change: &[f64]) -> Vec<f64> {
-        self.at.expansion.hessian.derivative(&self.at.dual_image, change)
+        self.at.expansion.hessian.derivative(&self.dual_image, change)
+    }
+
+    /// Adds to the prices what a `change` of the predictors does to them.
+    pub fn shift_prices(&mut self, change: &[f64]) -> Result<()> {
+        let features = self.tableau.set().features(Side::Dual);
+        let shifts = self.problem.design.scores(&features, self.price_change(change))?;
+        self.tableau.charge(self.problem.reading_work(features.len()));
+        self.tableau.shift_values(Side::Dual, &shifts);
+        Ok(())
+    }
+
+    /// The move of the predictors in the restoration that the prices do not show.
+    pub fn unpriced(&self) -> Vec<f64> {
+        self.moved.iter().zip(&self.priced).map(|(moved, priced)| moved - priced).collect()
     }
 
     pub fn position(&self) -> Position {
@@ -78,17 +98,14 @@ impl<'s, 'a> Subproblem<'s, 'a> {
     /// `radius` of the way. Returns whether they are met.
     pub fn restore(&mut self, radius: f64, prices: Prices) -> Result<bool> {
         let is_feasible = self.mend(prices)?;
-        let start = &self.at.points[Side::Primal as usize];
-        let end = self.tableau.point(Side::Primal);
-        let change: SparseVector = end.iter().chain(start.iter().map(|(j, b)| (j, -b))).collect();
-        self.moved = self.problem.design.predictors(&change)?;
-        self.tableau.charge(self.problem.reading_work(change.len()));
+        let change = self.measure_move()?;
         self.tableau.aim(Side::Dual);
         let length = self.length(&self.moved);
         let share = radius / length;
         self.restoration = if share < 1.0 { radius } else { length };
         if share < 1.0 {
             self.moved.iter_mut().for_each(|entry| *entry *= share);
+            let start = &self.at.points[Side::Primal as usize];
             self.tableau
                 .set_coefficients(&start.iter().chain(change.iter().map(|(j, b)| (j, share * b))).collect());
             // The way may be so long only because some constraint lacks its own variable.
@@ -98,38 +115,51 @@ impl<'s, 'a> Subproblem<'s, 'a> {
         Ok(is_feasible && share >= 1.0)
     }
 
+    /// Brings `moved` up to date with the tableau, and returns the change in the coefficients.
+    fn measure_move(&mut self) -> Result<SparseVector> {
+        let change = self.tableau.point(Side::Primal).minus(&self.at.points[Side::Primal as usize]);
+        self.moved = self.problem.design.predictors(&change)?;
+        self.tableau.charge(self.problem.reading_work(change.len()));
+        Ok(change)
+    }
+
     fn mend(&mut self, mut prices: Prices) -> Result<bool> {
-        let tableau = &mut *self.tableau;
         let mut allowance =
             Allowance { iterations: self.last_iteration, work: f64::INFINITY, is_known_feasible: false };
         loop {
-            tableau.aim(Side::Dual);
-            tableau.hold_superbasics(SUPERBASIC_ROOM);
-            tableau.aim(Side::Primal);
-            match tableau.mend(Side::Primal, PRICE_ROOM, allowance)? {
+            self.tableau.aim(Side::Dual);
+            self.tableau.hold_superbasics(SUPERBASIC_ROOM);
+            self.tableau.aim(Side::Primal);
+            match self.tableau.mend(Side::Primal, PRICE_ROOM, allowance)? {
+                // However far that gets, the next round restores the constraints again.
                 Phase::Feasible if prices == Prices::Mended => {
                     prices = Prices::Ignored;
-                    tableau.aim(Side::Dual);
-                    tableau
-                        .superbasics()
-                        .collect::<Vec<_>>()
-                        .into_iter()
-                        .for_each(|slot| tableau.unbound(Side::Dual, slot));
-                    // However far that gets, the next round restores the constraints again.
-                    if let Phase::Drifted = tableau.mend(Side::Dual, TIE_BREAK[0], allowance)? {
-                        tableau.reinvert()?;
-                    }
+                    self.mend_prices(allowance)?;
                 }
                 Phase::Feasible => return Ok(true),
-                Phase::Drifted => tableau.reinvert()?,
+                Phase::Drifted => self.tableau.reinvert()?,
                 Phase::Stopped(Outcome::Infeasible(ray)) => {
-                    allowance.is_known_feasible = !tableau.refute(&ray)?
+                    allowance.is_known_feasible = !self.tableau.refute(&ray)?
                 }
                 Phase::Stopped(_) => return Ok(false),
             }
-            if tableau.accuracy().is_singular() {
+            if self.tableau.accuracy().is_singular() {
                 return Ok(false);
             }
+        }
+    }
+
+    fn mend_prices(&mut self, allowance: Allowance) -> Result<()> {
+        self.measure_move()?;
+        self.shift_prices(&self.unpriced())?;
+        self.priced.clone_from(&self.moved);
+        self.tableau.aim(Side::Dual);
+        for slot in self.tableau.superbasics().collect::<Vec<_>>() {
+            self.tableau.unbound(Side::Dual, slot);
+        }
+        match self.tableau.mend(Side::Dual, TIE_BREAK[0], allowance)? {
+            Phase::Drifted => self.tableau.reinvert(),
+            _ => Ok(()),
         }
     }
 }

@@ -81,12 +81,31 @@ impl Tableau<'_> {
         }
     }
 
+    /// What the block of A makes of some `multipliers` of the primal members, on the problem's scale.
+    pub fn prices_of(&mut self, multipliers: &SparseVector) -> Vec<f64> {
+        self.work += self.set.area();
+        let effects = self.set.effects(Side::Dual, 0, &self.in_units(Side::Primal, multipliers));
+        self.set
+            .members(Side::Dual)
+            .iter()
+            .zip(effects)
+            .map(|(member, effect)| effect * member.unit())
+            .collect()
+    }
+
+    /// The entries of `point` for the members of `side`.
+    fn in_units(&self, side: Side, point: &SparseVector) -> Vec<f64> {
+        self.set
+            .members(side)
+            .iter()
+            .map(|member| point.get(member.feature).unwrap_or(0.0) * member.unit())
+            .collect()
+    }
+
     /// Puts the coefficients at `point`, and keeps the basis. The values must then be set.
     pub fn set_coefficients(&mut self, point: &SparseVector) {
         self.are_values_stale = true;
-        let members = self.set.members(Side::Dual).iter();
-        let values: Vec<f64> =
-            members.map(|member| point.get(member.feature).unwrap_or(0.0) * member.unit()).collect();
+        let values = self.in_units(Side::Dual, point);
         let (primal, dual) = self.both_slots(Side::Primal);
         for slot in (0..primal.len()).filter(|&slot| primal.sign[slot] != 0.0) {
             primal.level[slot] = values[primal.member[slot]];

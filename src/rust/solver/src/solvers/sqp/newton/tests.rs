@@ -48,19 +48,15 @@ fn a_descent_that_inherits_too_little_curvature_comes_to_rest() {
             let at = newton.evaluate(problem, tableau).unwrap();
             let values = newton.values(problem, tableau, &at).unwrap();
             newton.linearise(problem, tableau, &at, &values, true, 0.0).unwrap();
-            let earlier = Iterate {
-                points: at.points.clone(),
-                expansion: problem.likelihood.expand(&at.expansion.predictors, None).unwrap(),
-                dual_image: at.dual_image.iter().map(|entry| 0.3 * entry).collect(),
-            };
+            let earlier = at.dual_image.iter().map(|entry| 0.3 * entry).collect();
             let (mut step, mut face) =
-                (Subproblem::new(problem, tableau, &earlier, usize::MAX), Face::default());
+                (Subproblem::new(problem, tableau, &at, earlier, usize::MAX), Face::default());
             assert!(step.restore(f64::MAX, Prices::Ignored).unwrap());
             descend(&mut step, &mut face, 0.0).unwrap();
             assert!(!face.edges.is_empty());
             let steps = |tableau: &Tableau<'_>| tableau.iterations() - tableau.pivots();
             let before = steps(step.tableau);
-            step.at = &at;
+            step.dual_image.clone_from(&at.dual_image);
             descend(&mut step, &mut face, 1e3).unwrap();
             let rounds = steps(step.tableau) - before;
             assert!(rounds <= 20, "{rounds} rounds");
@@ -85,5 +81,32 @@ fn the_lasso_that_newtons_method_falls_back_on_meets_the_constraints() {
                 b.get(j).map_or(score.abs() / lambda - 1.0, |b| (score / lambda - b.signum()).abs()) < 1e-3
             );
         }
+    });
+}
+
+#[test]
+fn multipliers_whose_prices_are_far_from_feasible_hardly_move_the_estimate() {
+    on_a_path(1, |problem, tableau| {
+        let mut newton = Newton::default();
+        tableau.set_lambda(0.03);
+        newton.run(problem, tableau, Goal { reference: 0.03, accuracy: 1e-8 }, None).unwrap();
+        let at = newton.evaluate(problem, tableau).unwrap();
+        let values = newton.values(problem, tableau, &at).unwrap();
+        assert_eq!(newton.linearise(problem, tableau, &at, &values, true, 0.0).unwrap(), at.dual_image);
+        let ([b, u], [_, prices]) = (&at.points, values);
+        assert!(u.len() > 5);
+        for (from_block, from_columns) in tableau.prices_of(u).iter().zip(&prices) {
+            assert!((from_block - from_columns).abs() < 1e-10);
+        }
+
+        let tenfold = |vector: &[f64]| vector.iter().map(|entry| 10.0 * entry).collect::<Vec<_>>();
+        let inflated = Iterate {
+            points: [b.clone(), u.iter().map(|(j, u)| (j, 10.0 * u)).collect()],
+            expansion: problem.likelihood.expand(&at.expansion.predictors, None).unwrap(),
+            dual_image: tenfold(&at.dual_image),
+        };
+        let image = newton.multipliers.update(problem, tableau, &inflated, &tenfold(&prices)).unwrap();
+        let growth = norm_max(&image) / norm_max(&at.dual_image);
+        assert!(growth > 1.0 && growth < 1.5, "{growth}");
     });
 }
