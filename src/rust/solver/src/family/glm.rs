@@ -101,8 +101,7 @@ struct Locals {
 
 impl<D: Distribution> Rows<'_, D> {
     fn with_offset(&self, predictors: &[f64]) -> Vec<f64> {
-        let mut sums = predictors.to_vec();
-        self.glm.offset.into_iter().for_each(|offset| add_scaled(&mut sums, 1.0, offset));
+        let mut sums = super::plus_offset(predictors, self.glm.offset);
         let first = sums[self.first];
         sums.iter_mut()
             .zip(&self.weights)

@@ -21,7 +21,7 @@ pub use scoring::{Fold, Measure, Scorer, Scoring};
 
 use crate::design::Metric;
 use crate::error::Result;
-use crate::numeric::kernels::{larger, sum_of};
+use crate::numeric::kernels::{add_scaled, larger, sum_of};
 
 /// If the leverages do not reach the degrees of freedom by then, the model is as good as saturated.
 const MOST_LEVERAGE_STEPS: usize = 50;
@@ -127,4 +127,10 @@ impl Expansion {
 #[inline(always)]
 fn move_weight(log_variance: f64, log_typical: f64) -> f64 {
     1.0 / (1.0 + 0.5 * larger(0.0, log_typical - log_variance))
+}
+
+fn plus_offset(predictors: &[f64], offset: Option<&[f64]>) -> Vec<f64> {
+    let mut sums = predictors.to_vec();
+    offset.into_iter().for_each(|offset| add_scaled(&mut sums, 1.0, offset));
+    sums
 }

@@ -16,7 +16,7 @@ use super::{Expansion, Family, Hessian, Likelihood, move_weight};
 use crate::design::Metric;
 use crate::error::Result;
 use crate::numeric::exponential::rough_ln;
-use crate::numeric::kernels::{add_scaled, larger, sum, sum_of, times};
+use crate::numeric::kernels::{larger, sum, sum_of, times};
 use risk_sets::RiskSets;
 use shares::{Risks, Shares};
 pub(super) use timeline::Timeline;
@@ -40,9 +40,7 @@ impl Cox<'_> {
     }
 
     pub(super) fn with_offset(&self, predictors: &[f64]) -> Vec<f64> {
-        let mut sums = predictors.to_vec();
-        self.offset.into_iter().for_each(|offset| add_scaled(&mut sums, 1.0, offset));
-        sums
+        super::plus_offset(predictors, self.offset)
     }
 }
 
