@@ -39,8 +39,8 @@ const SPENDING: f64 = 4.0;
 const FAR: f64 = 0.1;
 /// A solution with this many tight constraints for each superbasic, and one more, is as good as a vertex.
 const TIGHT_PER_SUPERBASIC: usize = 80;
-/// Between such solutions every descent runs to its radius, and a long one breaks more constraints than it is
-/// worth. It is held to this share of a restoration.
+/// Between such solutions every descent runs to its radius, and a long one often breaks more constraints than it
+/// is worth. The first is held to this share of a restoration.
 const VERTEX_DESCENT: f64 = 0.05;
 /// A scout that takes more iterations than this for each member has gone astray.
 const SCOUTING_PER_MEMBER: usize = 2;

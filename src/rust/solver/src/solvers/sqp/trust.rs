@@ -37,7 +37,6 @@ pub struct Step {
 pub struct Trust {
     restoration: f64,
     descent: f64,
-    longest_descent: f64,
     /// The steps in a row that have not restored the constraints.
     failures: usize,
     /// Where the last descent ended. It serves again, as the tableau does, until a pivot is made.
@@ -46,7 +45,7 @@ pub struct Trust {
 
 impl Trust {
     pub fn new(restoration: f64, descent: f64) -> Self {
-        Self { restoration, descent, longest_descent: descent, failures: 0, face: Face::default() }
+        Self { restoration, descent, failures: 0, face: Face::default() }
     }
 
     /// Restores the constraints, which shows the actual reduction of the `last` descent, and descends
@@ -73,7 +72,7 @@ impl Trust {
             if ratio < POOR_RATIO {
                 self.descent = SHRINKAGE * last.descent;
             } else if ratio > GOOD_RATIO {
-                self.descent = self.longest_descent.min(2.0 * self.descent);
+                self.descent = self.restoration.min(2.0 * self.descent);
             }
         }
         let descent = if restored { descend(subproblem, &mut self.face, self.descent)? } else { 0.0 };
