@@ -51,8 +51,9 @@ test_that("awkward paths end with a certificate", {
     withr::with_preserve_seed(do.call(ppads, awkward_problem(seed)))
   }
   # Newton's method loses the constraints in the first three, the widened lambda
-  # jumps in the next five, and free coefficients run off in the last two.
-  seeds <- c(452, 512, 2343, 106, 569, 1410, 3555, 4803, 5172, 8848)
+  # jumps in the next five, and free coefficients run off in the next two. In
+  # the last, an error that looks like rounding is removed by one more step.
+  seeds <- c(452, 512, 2343, 106, 569, 1410, 3555, 4803, 5172, 8848, 3446)
   for (seed in seeds) expect_true(all(fit(seed)$converged), label = seed)
   data <- withr::with_preserve_seed(awkward_problem(1207))
   data$y <- survival::Surv(data$y[, "time"], data$y[, "status"])

@@ -3,7 +3,7 @@
 use super::problem::{CurvedProblem, Iterate};
 use crate::design::Side;
 use crate::solvers::tableau::Tableau;
-use crate::tolerance::{PRODUCT_ROUNDING, SLIGHT_WEIGHT};
+use crate::tolerance::{CURVED_CERTIFICATE, PRODUCT_ROUNDING, SLIGHT_WEIGHT};
 
 /// A score or a price may pass its bound by this share, as pivots do not mend less.
 const SLACK: f64 = 1e-10;
@@ -22,6 +22,8 @@ pub struct Errors {
     pub miss: f64,
     /// The largest of the relative errors that a certificate would see.
     pub overall: f64,
+    /// Whether what was put down to rounding error could still fail the certificate.
+    pub is_doubtful: bool,
 }
 
 impl Goal {
@@ -43,6 +45,8 @@ impl Goal {
             at.expansion.mean_variance * dual.iter().map(|(j, u)| norm(j) * u.abs()).sum::<f64>(),
         ];
         let (mut worst_miss, mut overall, mut gap) = (0.0, 0.0, 0.0);
+        // The last two, with no allowance for rounding error.
+        let (mut bare_overall, mut bare_gap) = (0.0, 0.0);
         // Nothing beats an objective of zero, whatever the prices.
         for side in Side::BOTH.into_iter().take(if objective > 0.0 { 2 } else { 1 }) {
             for (member, value) in tableau.set().members(side).iter().zip(&values[side as usize]) {
@@ -50,9 +54,13 @@ impl Goal {
                 let bound = instance.radius(side) * weight(j);
                 let noise = PRODUCT_ROUNDING * noises[side as usize] * norm(j) + SLACK * bound;
                 let excess = value.abs() - bound;
-                let miss = (multiplier.map_or(excess, |_| excess.abs()) - noise).max(0.0);
-                gap += multiplier
-                    .map_or(0.0, |x| x.abs() * ((value - x.signum() * bound).abs() - noise).max(0.0));
+                let bare_miss = multiplier.map_or(excess, |_| excess.abs());
+                let miss = (bare_miss - noise).max(0.0);
+                if let Some(x) = multiplier {
+                    let distance = (value - x.signum() * bound).abs();
+                    gap += x.abs() * (distance - noise).max(0.0);
+                    bare_gap += x.abs() * distance;
+                }
                 let against = match side {
                     Side::Primal => {
                         worst_miss = f64::max(worst_miss, miss / norm(j));
@@ -62,12 +70,18 @@ impl Goal {
                     Side::Dual => heaviest * norm(j),
                 };
                 overall = f64::max(overall, miss / against);
+                bare_overall = f64::max(bare_overall, bare_miss / against);
             }
         }
         if objective > 0.0 {
             overall = overall.max(gap / objective);
+            bare_overall += bare_gap / objective;
         }
         let is_number = (gap + values.iter().flatten().sum::<f64>()).is_finite();
-        Errors { miss: worst_miss, overall: if is_number { overall } else { f64::INFINITY } }
+        Errors {
+            miss: worst_miss,
+            overall: if is_number { overall } else { f64::INFINITY },
+            is_doubtful: bare_overall > CURVED_CERTIFICATE.max(self.accuracy),
+        }
     }
 }

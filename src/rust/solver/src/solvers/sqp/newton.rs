@@ -51,6 +51,8 @@ const SHORT_STEP: f64 = 0.1;
 const CIRCLING_STEPS: usize = 6;
 /// Newton's method is given up after this many steps at one lambda.
 const MOST_STEPS: usize = 300;
+/// A point whose errors may all be rounding gets this many more steps, if they could fail its certificate.
+const MOST_POLISHING: usize = 2;
 /// After so many steps in a row that are not getting short, the estimate may be running off to infinity.
 const SUSPECT_STEPS: usize = 6;
 /// A score may pass its bound by this share of the largest miss, which the next step takes back,
@@ -155,6 +157,7 @@ impl Newton {
         let (mut last, mut last_error, mut least_miss) = (Step::default(), f64::INFINITY, f64::INFINITY);
         // The last step that renewed the tableau or halved the error, and its error.
         let mut progress = (0, f64::INFINITY);
+        let mut polished = 0;
         for steps in 0..MOST_STEPS {
             problem.design.monitor().check()?;
             let at = self.evaluate(problem, tableau)?;
@@ -164,13 +167,15 @@ impl Newton {
             let must_move =
                 steps == 0 && problem.delta > 0.0 && self.lambda != Some(tableau.set().instance.lambda);
             let is_met = errors.overall <= goal.accuracy && last.restoration < RUNAWAY_STEP && !must_move;
-            if last.is_still || is_met {
+            let is_polishing = is_met && errors.is_doubtful && polished < MOST_POLISHING;
+            polished += usize::from(is_polishing);
+            if last.is_still || (is_met && !is_polishing) {
                 return Ok(is_met || errors.overall < STALLED);
             }
             least_miss = least_miss.min(errors.miss);
             let is_astray = errors.miss > least_miss + ASTRAY * problem.size || !errors.overall.is_finite();
             if tableau.iterations() >= last_iteration || is_astray {
-                break;
+                return Ok(is_met);
             }
             // The error after a long step is that of the curvature, and says nothing of the tableau.
             let (drift, was_long) = (self.drift(&at.expansion), last.restoration + last.descent > SHORT_STEP);
