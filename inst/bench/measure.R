@@ -28,6 +28,26 @@ timed <- function(run, budget = 2, limit = Inf) {
   median_run(value, seconds, cpu)
 }
 
+# As `timed()`, for `solver` called with `arguments` in a new process that has
+# loaded the package `name`. The process has a few seconds beyond `limit`, to
+# start and to load the data.
+timed_apart <- function(name, solver, arguments, limit) {
+  run <- function(name, solver, arguments, script) {
+    source(script, local = TRUE)
+    lapply(c(name, "Matrix"), loadNamespace)
+    timed(function() do.call(solver, arguments))
+  }
+  stopped <- median_run(NULL, NA_real_, NA_real_)
+  result <- tryCatch(
+    callr::r(
+      run, list(name, solver, arguments, file.path(folder, "measure.R")),
+      timeout = limit + 5
+    ),
+    callr_timeout_error = function(error) stopped
+  )
+  if (isTRUE(result$seconds <= limit)) result else stopped
+}
+
 # As `timed()`, for a list of `runs`. They take turns, so that a change in the
 # machine's speed falls on all of them alike.
 timed_in_turn <- function(runs, budget = 40) {

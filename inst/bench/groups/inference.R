@@ -19,18 +19,11 @@ peer_time <- function(name, solver, ..., limit = settings$limit) {
   if (!nzchar(system.file(package = name))) {
     return(NULL)
   }
-  run <- function(name, solver, arguments, timed) {
-    loadNamespace(name)
-    seconds <- timed(function() do.call(solver, arguments))$seconds
-    list(seconds = seconds, stopped = "neither")
+  seconds <- timed_apart(name, solver, list(...), limit)$seconds
+  if (is.na(seconds)) {
+    return(list(seconds = limit, stopped = "reference"))
   }
-  # The process has a few seconds more, to start and to load the data.
-  tryCatch(
-    callr::r(run, list(name, solver, list(...), timed), timeout = limit + 5),
-    callr_timeout_error = function(error) {
-      list(seconds = limit, stopped = "reference")
-    }
-  )
+  list(seconds = seconds, stopped = "neither")
 }
 
 # The worst certificate of a path, and its objective at the last lambda.

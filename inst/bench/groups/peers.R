@@ -54,21 +54,14 @@ interpolated <- function(path, lambda) {
 }
 
 peer_line <- function(name, data, lambda, limit = settings$limit) {
-  solve <- function(name, solver, data, lambda, timed, limit) {
-    loadNamespace(name)
-    loadNamespace("Matrix")
-    run <- timed(function() solver(data$x, data$y, lambda))
-    if (run$seconds > limit) "time limit" else run
-  }
-  # The process has a few seconds more, to start and to load the data.
   run <- tryCatch(
-    callr::r(
-      solve, list(name, solvers[[name]], data, lambda, timed, limit),
-      timeout = limit + 5
-    ),
-    callr_timeout_error = function(error) "time limit",
-    error = function(error) "failed"
+    timed_apart(name, solvers[[name]], list(data$x, data$y, lambda), limit),
+    error = function(error) {
+      message(name, " failed: ", conditionMessage(error))
+      "failed"
+    }
   )
+  if (is.list(run) && is.na(run$seconds)) run <- "time limit"
   line <- data.frame(
     measure = name, version = paste0("v", utils::packageVersion(name)),
     status = if (is.list(run)) "finished" else run, limit,

@@ -86,7 +86,7 @@ list(
     tuned_lines(public("sorlie"), "cox", 0.5, type.measure = "C")
   },
   mice = function() tuned_lines(public("mice"), "gaussian", 0.15, seeds = 1),
-  reviews = function() tuned_lines(public("reviews"), "binomial", 8, seeds = 1),
+  reviews = function() tuned_lines(public("reviews"), "binomial", 8, 1:3),
   `reviews-validation` = function() {
     tuned_lines(public("reviews"), "binomial", 2, 1:3, validation = 0.2)
   },

@@ -44,17 +44,8 @@ clime_lines <- function(n = 200, p = 400, limit = settings$limit) {
     )
   )
   peer_line <- function(name) {
-    run <- function(name, solver, s, lambda, timed) {
-      loadNamespace(name)
-      timed(function() solver(s, lambda))
-    }
-    theirs <- tryCatch(
-      callr::r(
-        run, list(name, clime_solvers[[name]], s, lambda, timed),
-        timeout = limit + 5
-      ),
-      callr_timeout_error = function(error) list(seconds = limit)
-    )
+    theirs <- timed_apart(name, clime_solvers[[name]], list(s, lambda), limit)
+    if (is.na(theirs$seconds)) theirs$seconds <- limit
     target_line(
       paste("against", name), ours$seconds, theirs$seconds, 0.1,
       stopped = if (is.null(theirs$value)) "reference" else "neither",
