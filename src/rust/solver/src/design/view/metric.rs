@@ -108,15 +108,23 @@ impl dyn Factored + '_ {
     /// For each of `features`, the rows of positive weight in which X is not zero.
     pub fn count_nonzeros(&self, features: &[usize]) -> Result<Vec<usize>> {
         self.on_view(features, |view, places| {
+            // Without a branch, so that the count of a dense column is vectorised.
+            let counts = |(x, weight): (&f64, &f64)| usize::from((*x != 0.0) & (*weight > 0.0));
+            let count_dense = |column: &[f64]| column.iter().zip(&view.root_weights).map(counts).sum();
             let count = |&j: &usize| {
                 view.monitor().check()?;
-                let counts = |&(i, x): &(usize, &f64)| *x != 0.0 && view.root_weights[i] > 0.0;
-                if let Some(Column::Sparse { rows, values }) = view.storage.borrow(j) {
-                    return Ok(rows.iter().map(|&i| i as usize).zip(values).filter(counts).count());
-                }
-                let mut column = vec![0.0; view.n_rows()];
-                view.storage.read(j, 0.0, &mut column);
-                Ok(column.iter().enumerate().filter(counts).count())
+                Ok(match view.storage.borrow(j) {
+                    Some(Column::Sparse { rows, values }) => {
+                        let weights = rows.iter().map(|&i| &view.root_weights[i as usize]);
+                        values.iter().zip(weights).map(counts).sum()
+                    }
+                    Some(Column::Dense(column)) => count_dense(column),
+                    None => {
+                        let mut column = vec![0.0; view.n_rows()];
+                        view.storage.read(j, 0.0, &mut column);
+                        count_dense(&column)
+                    }
+                })
             };
             places.iter().map(count).collect()
         })
