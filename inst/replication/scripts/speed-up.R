@@ -5,7 +5,7 @@
 
 speed_up_study <- function() list(speedup = list(measure = measure_speed_up))
 
-measure_speed_up <- function(size = 5, iterations = 30, repeats = 3) {
+measure_speed_up <- function(size = 5, iterations = 30, repeats = 7) {
   set.seed(3010001, "Mersenne-Twister", "Inversion", "Rejection")
   data <- dense_data(size)
   run <- function(x, maxit, ...) {
