@@ -52,6 +52,19 @@ test_that("a wide path takes few rounds, and moves little of x", {
   expect_lt(traffic[["received"]], 0.2 * 8 * length(wide$x))
 })
 
+test_that("a dense iterate at a given lambda leaves x on the workers", {
+  skip_on_cran()
+  wide <- toy_data(200, 3000)
+  spread <- as_distributed(wide$x)
+  traffic <- traffic_of(spread, fit <- suppressWarnings(ppads(
+    spread, wide$y,
+    lambda = 0.01, algorithm = "pppa",
+    control = ppads_control(tol = 0, maxit = 1, mu = 1, eta = 1e9)
+  )))
+  expect_gt(fit$df, 2000)
+  expect_lt(traffic[["received"]], 0.2 * 8 * length(wide$x))
+})
+
 test_that("an iteration of the paper's algorithms moves only n-vectors", {
   skip_on_cran()
   spread <- as_distributed(toy_data(40, 3000)$x)
