@@ -52,17 +52,45 @@ test_that("a wide path takes few rounds, and moves little of x", {
   expect_lt(traffic[["received"]], 0.2 * 8 * length(wide$x))
 })
 
-test_that("a dense iterate at a given lambda leaves x on the workers", {
+test_that("a dense iterate leaves x on the workers, on any grid", {
   skip_on_cran()
   wide <- toy_data(200, 3000)
   spread <- as_distributed(wide$x)
-  traffic <- traffic_of(spread, fit <- suppressWarnings(ppads(
-    spread, wide$y,
-    lambda = 0.01, algorithm = "pppa",
-    control = ppads_control(tol = 0, maxit = 1, mu = 1, eta = 1e9)
-  )))
-  expect_gt(fit$df, 2000)
-  expect_lt(traffic[["received"]], 0.2 * 8 * length(wide$x))
+  one_step <- function(...) {
+    suppressWarnings(ppads(
+      spread, wide$y, ...,
+      algorithm = "pppa",
+      control = ppads_control(tol = 0, maxit = 1, mu = 1, eta = 1e9)
+    ))
+  }
+  grids <- list(
+    list(lambda = 0.01),
+    list(nlambda = 3),
+    list(nlambda = 3, lambda.min.ratio = "auto")
+  )
+  for (grid in grids) {
+    traffic <- traffic_of(spread, fit <- do.call(one_step, grid))
+    expect_gt(max(fit$df), 2000)
+    per_lambda <- traffic[["received"]] / length(fit$lambda)
+    expect_lt(per_lambda, 0.1 * 8 * length(wide$x))
+  }
+})
+
+test_that("rare columns on the workers put off the end of auto", {
+  skip_on_cran()
+  withr::local_seed(3)
+  rare <- matrix(rbinom(60 * 200, 1, 0.04) * rnorm(60 * 200), 60)
+  response <- rowSums(2 * rare[, 1:10]) + rnorm(60)
+  n_lambdas <- function(x) {
+    length(suppressWarnings(ppads(
+      x, response,
+      nlambda = 30, lambda.min.ratio = "auto", algorithm = "pppa",
+      control = ppads_control(maxit = 5)
+    ))$lambda)
+  }
+  expect_identical(n_lambdas(as_distributed(rare)), n_lambdas(rare))
+  # A shift changes no model, but leaves no column rare.
+  expect_lt(n_lambdas(as_distributed(rare + 1)), n_lambdas(rare))
 })
 
 test_that("an iteration of the paper's algorithms moves only n-vectors", {

@@ -34,6 +34,8 @@ pub enum Request {
     Columns(Vec<usize>),
     /// Nothing: these features take no part from now on.
     LeaveOut(Vec<usize>),
+    /// For each of these features, the rows of positive weight in which it is not zero.
+    Nonzeros(Vec<usize>),
     /// Z times each point.
     Images(Vec<SparseVector>),
     /// Z Z' times each vector, within its block if there are labels.

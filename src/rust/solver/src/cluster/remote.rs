@@ -218,6 +218,16 @@ impl Factored for Remote<'_> {
         Ok(self.images(std::slice::from_ref(point))?.remove(0))
     }
 
+    /// As with images, missing columns are never fetched for this.
+    fn count_nonzeros(&self, features: &[usize]) -> Result<Vec<usize>> {
+        let held = self.cache().get(features);
+        let Some(columns) = held else {
+            return Ok(self.rounds.ask_about::<Vec<usize>>(features, Request::Nonzeros)?.concat());
+        };
+        let places: Vec<usize> = (0..features.len()).collect();
+        self.on_columns(features, columns, |view| view.count_nonzeros(&places))
+    }
+
     fn lend(&self, features: &[usize], work: &mut dyn FnMut(&View<'_>, &[usize])) -> Result<()> {
         let places: Vec<usize> = (0..features.len()).collect();
         self.on_columns(features, self.fetch(features)?, |view| {

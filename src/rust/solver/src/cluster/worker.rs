@@ -83,6 +83,7 @@ impl Share {
             Request::Images(points) => {
                 encode(&points.iter().map(|point| view.image(point)).collect::<Result<Vec<_>>>()?)
             }
+            Request::Nonzeros(features) => encode(&view.count_nonzeros(&features)?),
             Request::LeaveOut(features) => {
                 leave_out(&mut self.summary, &features);
                 encode(&())

@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::operands::Operands;
-use crate::design::{Column, Design, Factored, Moments, Observations, Subset, View};
+use crate::design::{Design, Factored, Moments, Observations, Subset, View};
 use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::sum;
@@ -102,31 +102,6 @@ impl dyn Factored + '_ {
                 view.monitor().check().map(|()| column)
             };
             places.iter().map(gather).collect()
-        })
-    }
-
-    /// For each of `features`, the rows of positive weight in which X is not zero.
-    pub fn count_nonzeros(&self, features: &[usize]) -> Result<Vec<usize>> {
-        self.on_view(features, |view, places| {
-            // Without a branch, so that the count of a dense column is vectorised.
-            let counts = |(x, weight): (&f64, &f64)| usize::from((*x != 0.0) & (*weight > 0.0));
-            let count_dense = |column: &[f64]| column.iter().zip(&view.root_weights).map(counts).sum();
-            let count = |&j: &usize| {
-                view.monitor().check()?;
-                Ok(match view.storage.borrow(j) {
-                    Some(Column::Sparse { rows, values }) => {
-                        let weights = rows.iter().map(|&i| &view.root_weights[i as usize]);
-                        values.iter().zip(weights).map(counts).sum()
-                    }
-                    Some(Column::Dense(column)) => count_dense(column),
-                    None => {
-                        let mut column = vec![0.0; view.n_rows()];
-                        view.storage.read(j, 0.0, &mut column);
-                        count_dense(&column)
-                    }
-                })
-            };
-            places.iter().map(count).collect()
         })
     }
 

@@ -7,7 +7,6 @@ use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::models::estimate::data::Training;
-use crate::models::settings::grid::Grid;
 use crate::numeric::SparseVector;
 
 /// A column that is nonzero in k rows counts for k / (k + this). On word counts, the best model of a path then
@@ -20,11 +19,6 @@ pub(super) struct Freedom(HashMap<usize, f64>);
 
 impl Freedom {
     pub fn of(&mut self, coefficients: &SparseVector, training: Training<'_>) -> Result<f64> {
-        let intercept = f64::from(training.settings.intercept);
-        // Given lambdas need no forecast, and counting would fetch every selected column from a cluster.
-        if matches!(training.settings.grid, Grid::Given(_)) {
-            return Ok(coefficients.len() as f64 + intercept);
-        }
         let new: Vec<usize> =
             coefficients.indices.iter().copied().filter(|j| !self.0.contains_key(j)).collect();
         if !new.is_empty() {
@@ -33,6 +27,7 @@ impl Freedom {
                 new.into_iter().zip(counts).map(|(j, count)| (j, count as f64 / (count as f64 + RARITY))),
             );
         }
-        Ok(coefficients.indices.iter().map(|j| self.0[j]).sum::<f64>() + intercept)
+        Ok(coefficients.indices.iter().map(|j| self.0[j]).sum::<f64>()
+            + f64::from(training.settings.intercept))
     }
 }
