@@ -1,18 +1,15 @@
 #' Genotypes in PLINK files
 #'
 #' Opens binary PLINK files as a matrix with a row for each sample and a column
-#' for each variant, and joins tables of covariates and phenotypes to it.
-#' [ppads()], [cv.ppads()], [ppads_debias()] and [predict()][predict.ppads] read
-#' its calls in place, so it may be larger than memory. The files are never
-#' written to.
+#' for each variant, and joins tables of covariates and phenotypes to it. Fits
+#' and predictions read its calls in place, so it may be larger than memory.
 #'
 #' An entry counts the first allele of the .bim file, as
 #' `plink --recode A --keep-allele-order` does. A missing call stands for the
 #' mean of its variant's other calls in the whole file, also in a subset of the
 #' rows. A variant with no calls at all is 0 throughout. If the called genotypes
 #' of a variant all agree in the rows being fitted, it is treated as a constant
-#' column, whatever its missing calls. This also holds for the training rows of
-#' each fold in cross-validation.
+#' column, whatever its missing calls. This also holds within cross-validation.
 #'
 #' Columns have the names of the variants, which may repeat. Rows have the
 #' individual IDs or, if any of those repeats, the family and individual IDs
@@ -20,47 +17,38 @@
 #'
 #' As in PLINK, lines that start with `#` are skipped, and so are variants with
 #' a negative position. The .fam file may have extra columns, and the .bim file
-#' may lack its column of genetic distances.
+#' may lack its genetic distances.
 #'
 #' @section Tables of covariates and phenotypes:
 #' A table starts with a header, in which `IID` names the column of individual
 #' IDs and `FID` that of the family IDs, if there is one. These names may start
-#' with `#`, as PLINK 2 writes them, or with `X.`, which is what [read.delim()]
-#' turns that `#` into. People are matched by their IDs, so the rows may come in
-#' any order. People whom the table lacks get `NA`, and a message says how many
-#' were matched. It becomes a warning if the IDs look damaged, as when
-#' [read.table()] has dropped their leading zeros. Giving the path of the table
-#' avoids that.
+#' with `#`, as in PLINK 2, or with `X.`, as after [read.delim()]. People are
+#' matched by their IDs, so the rows may come in any order. People whom the
+#' table lacks get `NA`. It is safest to give the path of the table, because
+#' [read.table()] drops the leading zeros of IDs.
 #'
 #' In a file, the columns may be separated by tabs, spaces, commas or
 #' semicolons, and the file may be compressed with gzip. A file without a header
 #' must start with the columns `FID` and `IID`, and its other columns are named
 #' `COVAR1` or `PHENO1` and so on. The values -9, `NA`, `nan` and `NONE` and
 #' empty fields are missing. In a phenotype that holds 1 for controls and 2 for
-#' cases, 0 is missing too. In a phenotype that holds only 0 and 1, neither is
-#' missing.
-#'
-#' In a data frame, only `NA` is missing. There is a warning if a data frame or
-#' a response `y` has a -9 that is unlike its other values, since that is
-#' probably PLINK's code for a missing value.
+#' cases, 0 is missing too. In a data frame, only `NA` is missing, but a -9 that
+#' is unlike the other values gives a warning.
 #'
 #' A covariate that is text or a factor becomes a column of 0 and 1 for each
 #' level but the first, so `sex` with the levels `F` and `M` becomes `sexM`.
-#' Text that looks like misread numbers, such as `1,5`, is an error.
 #'
 #' @section Choosing people and variants:
 #' `x[rows, columns]` takes positions, names or logical values, and gives
 #' another such matrix without reading the files. So
 #' `x[complete.cases(x$covariates, y), ]` leaves out the people who lack a
-#' covariate or the phenotype, as you must before a fit. `x[names(y), ]` picks
-#' the people of a named `y`, in its order. `as.matrix()` reads the numbers, and
-#' so does the choice of a single column, which gives a vector.
+#' covariate or the phenotype, as you must before a fit. `as.matrix()` reads the
+#' numbers, and so does the choice of a single column, which gives a vector.
 #'
 #' `y`, `weights` and `offset` are taken by position. If they have names, these
-#' must be the row names of `x` in the same order, and any others are an error.
-#' The exception is the names `"1"`, `"2"` and so on that R gives to the rows of
-#' a data frame or to residuals. Such numbers are ignored, provided that none of
-#' them is also an ID in the .fam file, with or without leading zeros.
+#' must be the row names of `x` in the same order, which `x[names(y), ]`
+#' ensures. R's default names `"1"`, `"2"` and so on are ignored, unless some of
+#' them are also IDs in the .fam file.
 #'
 #' @section Predicting for another cohort:
 #' If both the fit and `newx` come from PLINK files, a variant is found by its
@@ -71,8 +59,7 @@
 #' A column with the same alleles in the same order is preferred. Failing that,
 #' the alleles may be swapped, or one may be `0` because nobody carries it, or
 #' they may be those of the other strand, such as T/C for A/G. Where the new
-#' file counts the other allele, its counts are subtracted from 2. A column that
-#' is a closer match to one variant of the fit is never used for another.
+#' file counts the other allele, its counts are subtracted from 2.
 #'
 #' The alleles of an A/T or C/G variant look the same on both strands. So if any
 #' variant of the fit, selected or not, is found on the other strand, all A/T
@@ -81,19 +68,17 @@
 #'
 #' A selected variant cannot be used if it is absent from `newx`, has other
 #' alleles, has no calls or is of unknown strand. Its mean in the file that the
-#' model was fitted to is then used for everyone. There is also a warning of
-#' class `"ppads_missing_variants"`, whose element `variants` lists them all. It
-#' is an error if no selected variant can be used, if a selected covariate is
-#' absent, or if it has a level that is new to the fit.
+#' model was fitted to is then used for everyone. A warning of class
+#' `"ppads_missing_variants"` lists all such variants in its element `variants`.
+#' It is an error if no selected variant can be used.
 #'
 #' Any other missing call stands for its variant's mean in the new file. If that
 #' file has fewer than 50 people, the mean in the file of the fit is used
 #' instead, so that a person's score does not depend on a few others.
 #'
 #' @section Scoring with PLINK:
-#' `predict(fit, newx, covariates = FALSE)` gives the genetic score, which has
-#' no intercept and no covariates. From the file of weights in the examples,
-#' either of these commands computes the same score:
+#' From the file of weights in the examples, either of these commands computes
+#' the same score as `predict(fit, newx, covariates = FALSE)`:
 #'
 #' ```
 #' plink --bfile stem --nonfounders --score weights.txt header sum
@@ -114,15 +99,13 @@
 #' @section Saving:
 #' The matrix can be saved, and works in another session while its .bed, .bim
 #' and .fam files keep their paths, sizes and times of modification. Otherwise
-#' its use is an error, and you must call `ppads_bed()` again. A fit does not
-#' need the files. Do not overwrite a .bed file while a fit is reading it: the
-#' system may end R.
+#' you must call `ppads_bed()` again. A fit does not need the files. Do not
+#' overwrite a .bed file while a fit is reading it: the system may end R.
 #'
 #' @param stem A character vector: the path of each set of .bed, .bim and .fam
 #'   files, with or without an extension. Several sets, such as one for each
 #'   chromosome, are put side by side. They must have the same people, in any
-#'   order, and the first set gives the rows. A .pgen or VCF file is refused,
-#'   with the PLINK command that converts it.
+#'   order, and the first set gives the rows.
 #' @param covariates `NULL`, the path of a table, a data frame, or a numeric
 #'   matrix with named columns. The covariates become the first columns. A data
 #'   frame or matrix without a column `IID` must have a row for each sample, in
@@ -141,12 +124,12 @@
 #'     `mother`, `sex` (1 for male or `M`, 2 for female or `F`) and `phenotype`,
 #'     followed by the `phenotypes`. PLINK's codes for an unknown sex or
 #'     phenotype become `NA`. In the .fam file, controls are 1, cases are 2 and
-#'     0 is unknown, so there is a warning if it holds only 0 and 1.}
+#'     0 is unknown.}
 #'   \item{variants}{A data frame with a row for each column: `name`,
 #'     `chromosome`, `position`, the counted `allele`, the `other.allele`, the
 #'     `mean` call, and the `call.rate`, which is the share of people who have a
 #'     call. The last two describe the whole file, also in a subset of the rows.
-#'     A covariate has only a name, and `NA` for the rest.}
+#'     A covariate has only a name.}
 #'   \item{covariates}{A matrix of the covariates.}
 #'   \item{penalty.factor}{0 for each covariate and 1 for each variant. Give it
 #'     to [ppads()] to leave the covariates unpenalised.}

@@ -17,13 +17,11 @@ max_threads <- 1024L
 #' If the columns are weakly correlated, ten times the default,
 #' `mu = 10 * fit$mu`, usually converges faster, and so does \eqn{(K + 1) / 2}
 #' times the default for `"ipppa"` with \eqn{K} blocks. If they are strongly
-#' correlated, keep the default. `vignette("replication", package = "ppads")`
-#' shows the effect of `mu`.
+#' correlated, keep the default. `vignette("replication")` shows the effect of
+#' `mu`.
 #'
-#' These algorithms stop when the coefficients hardly move. In the first
-#' iterations, the coefficients can stand still at zero or at the previous
-#' lambda's solution, far from the new one. The algorithms recognise such a
-#' pause and carry on.
+#' In their first iterations the coefficients can stand still, far from the
+#' solution. The algorithms recognise such a pause and carry on.
 #'
 #' @param tol A number, at least 0. A solution is `converged` when its duality
 #'   gap and its infeasibility are both within `tol`. The default is 1e-8 for
@@ -39,10 +37,10 @@ max_threads <- 1024L
 #'   astray or has taken 300 steps at one lambda, it starts again from the lasso
 #'   solution with shorter steps. It does so up to three times, and then gives
 #'   up with a warning.
-#' @param mu,eta Positive numbers: the augmentation and linearisation
-#'   parameters of `"ppa"`, `"pppa"` and `"ipppa"`, on the scale of Wu et al.
-#'   (2025), where the matrix is \eqn{X'X} and the bound \eqn{n\lambda}. The
-#'   defaults come from the data. `eta` overrides every block's value.
+#' @param mu,eta Positive numbers: the augmentation and linearisation parameters
+#'   of `"ppa"`, `"pppa"` and `"ipppa"`, on the scale of Wu et al. (2025), where
+#'   the matrix is \eqn{X'X} and the bound \eqn{n\lambda}. `eta` overrides every
+#'   block's value.
 #' @param init A number: where those three algorithms start every coordinate.
 #'   The default is 0.001.
 #' @param lla.steps A count, from 0 to 1000: the most reweighting steps for

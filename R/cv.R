@@ -3,8 +3,7 @@
 #' Fits a path to all the data, and estimates the prediction error at each of
 #' its lambdas by k-fold cross-validation, or on one set of held-out rows.
 #'
-#' Each fold is centred and standardised on its own training rows. The folds
-#' are solved in parallel and share their passes over `x`. Random folds
+#' Each fold is centred and standardised on its own training rows. Random folds
 #' follow [set.seed()]. Each fold gets an even share of each of two classes, of
 #' the zero counts in a Poisson model, or of the events in Cox's model. Random
 #' folds never split a `cluster`. They also keep a stratum whole if it has fewer
@@ -12,20 +11,19 @@
 #' together. With `refit = TRUE`, each fold refits too, so that the errors are
 #' those of the Gauss-Dantzig selector.
 #'
-#' With `validation`, only two paths are fitted, where ten folds need eleven.
-#' One uses all the rows. The other leaves out the held-out rows, and its errors
-#' on them choose lambda. With thousands of rows this chooses lambda about as
-#' well as folds do. The standard error comes from the spread among the held-out
-#' rows, or among their clusters. It is larger than that of folds, so
-#' `lambda.1se` gives a sparser model, and `lambda.min` is the better choice for
-#' prediction. In a time series, hold out the last rows, and give blocks of time
-#' as `cluster` if neighbouring errors are correlated.
+#' With `validation`, only two paths are fitted: one to all the rows, and one
+#' without the held-out rows, whose errors choose lambda. With thousands of rows
+#' this chooses lambda about as well as folds do. The standard error comes from
+#' the spread among the held-out rows, or among their clusters. It is larger
+#' than that of folds, so `lambda.1se` gives a sparser model, and `lambda.min`
+#' is the better choice for prediction. In a time series, hold out the last
+#' rows, and give blocks of time as `cluster` if neighbouring errors are
+#' correlated.
 #'
 #' There is a warning, of class `"ppads_grid_end"`, if the smallest error lies
-#' at an end of the grid, so that a better lambda may lie beyond it. There is
-#' one of class `"ppads_split_cluster"` if your own `foldid` or `validation`
-#' splits a cluster, and one of class `"ppads_few_clusters"` if fewer than 10
-#' clusters are held out in all.
+#' at an end of the grid, so that a better lambda may lie beyond it. Others say
+#' that your own folds split a cluster (`"ppads_split_cluster"`), or that fewer
+#' than 10 clusters are held out in all (`"ppads_few_clusters"`).
 #'
 #' @inheritParams ppads
 #' @param ... Arguments for [ppads()], such as `penalty` or `refit`. On noisy

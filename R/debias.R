@@ -9,9 +9,8 @@
 #' finding the strong ones. `vignette("inference")` shows how often the
 #' intervals cover on real predictors, and where they fail.
 #'
-#' The columns are worked on in parallel, and `x` is read in place. A matrix
-#' from [ppads_distribute()] is refused. There is a warning if the choice of the
-#' pilot is in doubt, as when its lambda is at the end of the grid.
+#' `x` may have any form that [ppads()] takes, except a matrix from
+#' [ppads_distribute()].
 #'
 #' @section The pilot:
 #' Unless you give `s`, cross-validation chooses the pilot by the
@@ -119,9 +118,8 @@
 #' @param level A number between 0 and 1: the confidence level.
 #' @param s The lambda of the pilot: a number, `"hbic"`, or for a fit from
 #'   [cv.ppads()] `"lambda.min"` or `"lambda.1se"`. A number that is not on the
-#'   path is solved for. The section "The pilot" gives the default for double
-#'   selection. For the one-step method it is `"lambda.min"` after
-#'   cross-validation, and otherwise `"hbic"`.
+#'   path is solved for. For the one-step method, the default is `"lambda.min"`
+#'   after cross-validation, and otherwise `"hbic"`.
 #' @param ... For `confint()`, the arguments of `ppads_debias()`, such as `x`
 #'   and `y`. In `ppads_debias()`, any argument is an error.
 #' @param data The data frame of a formula's fit, in place of `x` and `y`.

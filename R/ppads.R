@@ -27,16 +27,15 @@
 #' which means that its deviance is below a thousandth of both the null deviance
 #' and the deviance of the unpenalised variables alone. Every `lambda` that you
 #' give is solved, unless the path first reaches `dfmax` or a lambda that has no
-#' finite solution. `print()` and `summary()` say why a path has ended early.
+#' finite solution.
 #'
-#' On noisy data, most of the time goes to the end of that grid, where the
-#' models are too large to be of use. With `lambda.min.ratio = "auto"` the grid
-#' has the same start and spacing, but ends once the prediction error has
-#' clearly passed its minimum. That may be long before the default end, or after
-#' it, down to 1e-4 times the start, so the path may have more than `nlambda`
-#' values. [ppads()] estimates the error by generalised cross-validation, in
-#' which a column that is nonzero in only a few rows counts for less than one
-#' parameter. [cv.ppads()] uses the cross-validated errors.
+#' With `lambda.min.ratio = "auto"` the grid has the same start and spacing, but
+#' ends once the prediction error has clearly passed its minimum. That may be
+#' long before the default end, or after it, down to 1e-4 times the start, so
+#' the path may have more than `nlambda` values. [ppads()] estimates the error
+#' by generalised cross-validation, in which a column that is nonzero in only a
+#' few rows counts for less than one parameter. [cv.ppads()] uses the
+#' cross-validated errors.
 #'
 #' With more columns than rows, the `"auto"` path of [cv.ppads()] also ends once
 #' the models have stopped growing and the error has long stopped falling. With
@@ -56,8 +55,7 @@
 #' SCAD and MCP leave large coefficients unpenalised, which has no finite
 #' solution if those variables separate even a few rows, as a rare word can.
 #' From the first lambda at which that happens, each variable keeps at least a
-#' tenth of its penalty. The fit records that lambda as `lambda.floored`, and
-#' `print()` reports it.
+#' tenth of its penalty. The fit records that lambda as `lambda.floored`.
 #'
 #' A binomial `y` may hold two classes, of which the second is the success, or
 #' proportions, with the numbers of trials as `weights`. It may also be a matrix
@@ -69,26 +67,21 @@
 #' gives the Dantzig selector of Antoniadis, Fryzlewicz and Letue (2010). The
 #' residuals in the constraints are the martingale residuals, so lambda bounds
 #' the score of the partial likelihood, and lambda 0 gives the fit of
-#' [survival::coxph()]. There is no intercept. Other kinds of censoring are
-#' refused. If the partial likelihood has no maximum, the fit behaves as a
-#' logistic one does when the classes are separated. [survfit.ppads()] gives
-#' survival curves.
+#' [survival::coxph()]. There is no intercept. If the partial likelihood has no
+#' maximum, the fit behaves as a logistic one does when the classes are
+#' separated.
 #'
 #' @section Measurement error:
-#' Errors in the predictors make the true coefficients violate the constraints,
-#' so that variables enter only to make up for them. `delta` widens the bound
-#' from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
-#' standardised scale and without the intercept. This is the matrix uncertainty
-#' selector of Rosenbaum and Tsybakov (2010). Outside the linear model,
-#' `delta` is multiplied by the root mean square of the fitted variances. For
-#' logistic and Poisson models that is the generalised matrix uncertainty
-#' selector of Sorensen et al. (2018); its use in Cox's model is this package's
-#' own extension.
+#' To allow for errors in the predictors, `delta` widens the bound from
+#' \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the standardised
+#' scale and without the intercept. This is the matrix uncertainty selector of
+#' Rosenbaum and Tsybakov (2010). Outside the linear model, `delta` is
+#' multiplied by the root mean square of the fitted variances. For logistic and
+#' Poisson models that is the generalised matrix uncertainty selector of
+#' Sorensen et al. (2018); its use in Cox's model is this package's own
+#' extension.
 #'
-#' Cross-validation cannot choose `delta`, because the rows that it holds out
-#' have the same errors. [`plot(type = "delta")`][plot.ppads] shows the number
-#' of selected variables against `delta`; the usual choice is where that curve
-#' levels off.
+#' `vignette("families")` shows how to choose `delta`.
 #'
 #' @section The certificate:
 #' Every solution is checked against all the constraints and against the dual
@@ -135,9 +128,8 @@
 #' @param x The predictors, with a row for each observation: a numeric or
 #'   logical matrix, a data frame of such columns, any matrix of the Matrix
 #'   package, a `big.matrix` of the bigmemory package, genotypes from
-#'   [ppads_bed()], or a matrix from [ppads_distribute()]. Sparse matrices stay
-#'   sparse, and files are read in place. Missing and infinite values are
-#'   errors, except for missing genotypes.
+#'   [ppads_bed()], or a matrix from [ppads_distribute()]. Missing and infinite
+#'   values are errors, except for missing genotypes.
 #' @param y The response: a numeric vector, or a matrix or data frame with one
 #'   column. Two classes (a factor, text or logical) are fitted as 0 and 1. The
 #'   sections on logistic and Cox models give their other forms.
@@ -151,10 +143,10 @@
 #' @param strata For Cox's model, a vector or factor with a label for each row.
 #'   Each stratum has its own baseline hazard.
 #' @param cluster A vector or factor with a label for each row, for any family.
-#'   Rows with the same label belong together, as the repeated measures or the
-#'   recurrent events of one person do. The coefficients do not change, but
-#'   [cv.ppads()] holds out whole clusters, and [ppads_debias()] allows for
-#'   dependence within them. HBIC still takes the rows as independent.
+#'   Rows with the same label belong together, as the repeated measures of one
+#'   person do. The coefficients do not change, but [cv.ppads()] holds out whole
+#'   clusters, and [ppads_debias()] allows for dependence within them. HBIC
+#'   still takes the rows as independent.
 #' @param alpha Only 1 is accepted, so that glmnet scripts run. There is no
 #'   elastic net.
 #' @param offset A numeric vector with a value for each row, such as the log of
@@ -174,9 +166,8 @@
 #'   (above 1, by default 3).
 #' @param penalty.factor A numeric vector with a value for each column: 0 keeps
 #'   it in every model, and `Inf` leaves it out. It is not rescaled.
-#' @param weights A numeric vector of row weights, each at least 0.
-#'   [ppads_debias()] explains how its intervals tell counts of rows from
-#'   sampling weights.
+#' @param weights A numeric vector of row weights, each at least 0. See
+#'   [ppads_debias()] for their meaning in intervals.
 #' @param standardize `TRUE` or `FALSE`: whether to divide each column by its
 #'   standard deviation (with divisor n), or by its root mean square if there is
 #'   no intercept. Coefficients are always returned on the original scale.
@@ -191,11 +182,9 @@
 #'   Poisson and Cox models take only `"auto"`, which is then a Newton method.
 #' @param blocks How the columns are split: a number of blocks of neighbouring
 #'   columns, from 1 to the number of columns, or a label for each column. Only
-#'   `"ipppa"` uses it. Each block then has its own step size, so the iterates
-#'   depend on the blocks. `"pppa"` has one step size for all blocks, which
-#'   makes it the same iteration as `"ppa"`, so it ignores `blocks`. `blocks`
-#'   never divides the work: the `threads` of [ppads_control()] do that on one
-#'   machine, and [ppads_distribute()] on several.
+#'   `"ipppa"` uses it, to give each block its own step size. `"pppa"` has one
+#'   step size, which makes it the same iteration as `"ppa"`. To divide the
+#'   work, use the `threads` of [ppads_control()], or [ppads_distribute()].
 #' @param control A list from [ppads_control()].
 #' @param refit `TRUE` or `FALSE`: whether to add the Gauss-Dantzig selector,
 #'   which is least squares, or maximum likelihood, on the variables selected at
@@ -273,7 +262,7 @@
 #' Zou, H. and Li, R. (2008). One-step sparse estimates in nonconcave penalized
 #' likelihood models. *Annals of Statistics*, 36, 1509-1533.
 #' @seealso [predict.ppads()], [plot.ppads()], [summary.ppads()], [cv.ppads()],
-#'   and [ppads_debias()] for confidence intervals.
+#'   [survfit.ppads()], [ppads_debias()].
 #' @examples
 #' set.seed(1)
 #' x <- matrix(rnorm(100 * 500), 100)

@@ -3,12 +3,9 @@
 #' `print()` shows the path, or the choices of cross-validation. `summary()`
 #' shows one model: its selected variables and their coefficients.
 #'
-#' Both say when HBIC's choice is probably too small. For the l1 penalty without
-#' a refit, they measure how far each model of at most \eqn{n / \log n}
-#' variables lowers the corrected AIC below that of the empty model. The choice
-#' is in doubt if a larger model lowers it at least twice as far, and the
-#' difference exceeds HBIC's penalty for one variable. They also say when the
-#' scale of `weights`, or the rows of a `cluster`, may have swayed the choice.
+#' Both say when HBIC's choice is probably too small, because a larger model has
+#' a far better corrected AIC. They also say when the scale of `weights`, or the
+#' rows of a `cluster`, may have swayed the choice.
 #'
 #' @param x,object A fit from [ppads()] or [cv.ppads()].
 #' @param s One lambda: a number, `"hbic"`, or, after cross-validation,

@@ -46,9 +46,8 @@ cv.ppads(x, ...)
 \item{x}{The predictors, with a row for each observation: a numeric or
 logical matrix, a data frame of such columns, any matrix of the Matrix
 package, a \code{big.matrix} of the bigmemory package, genotypes from
-\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay
-sparse, and files are read in place. Missing and infinite values are
-errors, except for missing genotypes.}
+\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Missing and infinite
+values are errors, except for missing genotypes.}
 
 \item{...}{Arguments for \code{\link[=ppads]{ppads()}}, such as \code{penalty} or \code{refit}. On noisy
 data, \code{lambda.min.ratio = "auto"} saves most of the time.}
@@ -75,9 +74,8 @@ deviance of a fold is that of all rows less that of its training rows
 Harrell's concordance, which is maximised. It compares pairs of rows within
 a fold, and each fold counts by its number of such pairs.}
 
-\item{weights}{A numeric vector of row weights, each at least 0.
-\code{\link[=ppads_debias]{ppads_debias()}} explains how its intervals tell counts of rows from
-sampling weights.}
+\item{weights}{A numeric vector of row weights, each at least 0. See
+\code{\link[=ppads_debias]{ppads_debias()}} for their meaning in intervals.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
@@ -99,10 +97,10 @@ Breslow's.}
 Each stratum has its own baseline hazard.}
 
 \item{cluster}{A vector or factor with a label for each row, for any family.
-Rows with the same label belong together, as the repeated measures or the
-recurrent events of one person do. The coefficients do not change, but
-\code{\link[=cv.ppads]{cv.ppads()}} holds out whole clusters, and \code{\link[=ppads_debias]{ppads_debias()}} allows for
-dependence within them. HBIC still takes the rows as independent.}
+Rows with the same label belong together, as the repeated measures of one
+person do. The coefficients do not change, but \code{\link[=cv.ppads]{cv.ppads()}} holds out whole
+clusters, and \code{\link[=ppads_debias]{ppads_debias()}} allows for dependence within them. HBIC
+still takes the rows as independent.}
 
 \item{validation}{The rows to hold out, in place of folds: a number between
 0 and 1 for a random share of the rows or clusters, which is balanced as
@@ -150,8 +148,7 @@ Fits a path to all the data, and estimates the prediction error at each of
 its lambdas by k-fold cross-validation, or on one set of held-out rows.
 }
 \details{
-Each fold is centred and standardised on its own training rows. The folds
-are solved in parallel and share their passes over \code{x}. Random folds
+Each fold is centred and standardised on its own training rows. Random folds
 follow \code{\link[=set.seed]{set.seed()}}. Each fold gets an even share of each of two classes, of
 the zero counts in a Poisson model, or of the events in Cox's model. Random
 folds never split a \code{cluster}. They also keep a stratum whole if it has fewer
@@ -159,20 +156,19 @@ than 20 rows and is no larger than a fold, so that matched pairs stay
 together. With \code{refit = TRUE}, each fold refits too, so that the errors are
 those of the Gauss-Dantzig selector.
 
-With \code{validation}, only two paths are fitted, where ten folds need eleven.
-One uses all the rows. The other leaves out the held-out rows, and its errors
-on them choose lambda. With thousands of rows this chooses lambda about as
-well as folds do. The standard error comes from the spread among the held-out
-rows, or among their clusters. It is larger than that of folds, so
-\code{lambda.1se} gives a sparser model, and \code{lambda.min} is the better choice for
-prediction. In a time series, hold out the last rows, and give blocks of time
-as \code{cluster} if neighbouring errors are correlated.
+With \code{validation}, only two paths are fitted: one to all the rows, and one
+without the held-out rows, whose errors choose lambda. With thousands of rows
+this chooses lambda about as well as folds do. The standard error comes from
+the spread among the held-out rows, or among their clusters. It is larger
+than that of folds, so \code{lambda.1se} gives a sparser model, and \code{lambda.min}
+is the better choice for prediction. In a time series, hold out the last
+rows, and give blocks of time as \code{cluster} if neighbouring errors are
+correlated.
 
 There is a warning, of class \code{"ppads_grid_end"}, if the smallest error lies
-at an end of the grid, so that a better lambda may lie beyond it. There is
-one of class \code{"ppads_split_cluster"} if your own \code{foldid} or \code{validation}
-splits a cluster, and one of class \code{"ppads_few_clusters"} if fewer than 10
-clusters are held out in all.
+at an end of the grid, so that a better lambda may lie beyond it. Others say
+that your own folds split a cluster (\code{"ppads_split_cluster"}), or that fewer
+than 10 clusters are held out in all (\code{"ppads_few_clusters"}).
 }
 \examples{
 set.seed(1)

@@ -90,11 +90,9 @@ be certified.
 
 Cross-validation goes on until the loss has levelled off, or is rising well
 past its minimum. Among strongly correlated variables the loss can rise a
-long way before it falls. So a rise ends the search only if the loss on the
-training rows has fallen meanwhile. With up to 100 variables, the loss at
-lambda 0 must also be no better than the minimum so far. There is a warning
-if the path ends during a rise that does not meet these conditions. StARS
-goes on until the instability passes its limit or the graph is complete.
+long way before it falls. The search goes on through such a rise, and there
+is a warning if the path ends within it. StARS goes on until the instability
+passes its limit or the graph is complete.
 
 With hundreds of variables, small lambdas can take minutes. Give
 \code{lambda.min.ratio} to fix the end of the grid.

@@ -56,9 +56,8 @@ ppads(x, ...)
 \item{x}{The predictors, with a row for each observation: a numeric or
 logical matrix, a data frame of such columns, any matrix of the Matrix
 package, a \code{big.matrix} of the bigmemory package, genotypes from
-\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Sparse matrices stay
-sparse, and files are read in place. Missing and infinite values are
-errors, except for missing genotypes.}
+\code{\link[=ppads_bed]{ppads_bed()}}, or a matrix from \code{\link[=ppads_distribute]{ppads_distribute()}}. Missing and infinite
+values are errors, except for missing genotypes.}
 
 \item{...}{For a formula, the arguments of the default method. Any other
 argument is an error.}
@@ -85,9 +84,8 @@ improving.}
 \item{penalty.factor}{A numeric vector with a value for each column: 0 keeps
 it in every model, and \code{Inf} leaves it out. It is not rescaled.}
 
-\item{weights}{A numeric vector of row weights, each at least 0.
-\code{\link[=ppads_debias]{ppads_debias()}} explains how its intervals tell counts of rows from
-sampling weights.}
+\item{weights}{A numeric vector of row weights, each at least 0. See
+\code{\link[=ppads_debias]{ppads_debias()}} for their meaning in intervals.}
 
 \item{standardize}{\code{TRUE} or \code{FALSE}: whether to divide each column by its
 standard deviation (with divisor n), or by its root mean square if there is
@@ -107,11 +105,9 @@ Poisson and Cox models take only \code{"auto"}, which is then a Newton method.}
 
 \item{blocks}{How the columns are split: a number of blocks of neighbouring
 columns, from 1 to the number of columns, or a label for each column. Only
-\code{"ipppa"} uses it. Each block then has its own step size, so the iterates
-depend on the blocks. \code{"pppa"} has one step size for all blocks, which
-makes it the same iteration as \code{"ppa"}, so it ignores \code{blocks}. \code{blocks}
-never divides the work: the \code{threads} of \code{\link[=ppads_control]{ppads_control()}} do that on one
-machine, and \code{\link[=ppads_distribute]{ppads_distribute()}} on several.}
+\code{"ipppa"} uses it, to give each block its own step size. \code{"pppa"} has one
+step size, which makes it the same iteration as \code{"ppa"}. To divide the
+work, use the \code{threads} of \code{\link[=ppads_control]{ppads_control()}}, or \code{\link[=ppads_distribute]{ppads_distribute()}}.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
@@ -151,10 +147,10 @@ Breslow's.}
 Each stratum has its own baseline hazard.}
 
 \item{cluster}{A vector or factor with a label for each row, for any family.
-Rows with the same label belong together, as the repeated measures or the
-recurrent events of one person do. The coefficients do not change, but
-\code{\link[=cv.ppads]{cv.ppads()}} holds out whole clusters, and \code{\link[=ppads_debias]{ppads_debias()}} allows for
-dependence within them. HBIC still takes the rows as independent.}
+Rows with the same label belong together, as the repeated measures of one
+person do. The coefficients do not change, but \code{\link[=cv.ppads]{cv.ppads()}} holds out whole
+clusters, and \code{\link[=ppads_debias]{ppads_debias()}} allows for dependence within them. HBIC
+still takes the rows as independent.}
 
 \item{formula}{A formula with a response.}
 
@@ -229,16 +225,15 @@ The default grid runs from the smallest lambda that selects nothing down to
 which means that its deviance is below a thousandth of both the null deviance
 and the deviance of the unpenalised variables alone. Every \code{lambda} that you
 give is solved, unless the path first reaches \code{dfmax} or a lambda that has no
-finite solution. \code{print()} and \code{summary()} say why a path has ended early.
+finite solution.
 
-On noisy data, most of the time goes to the end of that grid, where the
-models are too large to be of use. With \code{lambda.min.ratio = "auto"} the grid
-has the same start and spacing, but ends once the prediction error has
-clearly passed its minimum. That may be long before the default end, or after
-it, down to 1e-4 times the start, so the path may have more than \code{nlambda}
-values. \code{\link[=ppads]{ppads()}} estimates the error by generalised cross-validation, in
-which a column that is nonzero in only a few rows counts for less than one
-parameter. \code{\link[=cv.ppads]{cv.ppads()}} uses the cross-validated errors.
+With \code{lambda.min.ratio = "auto"} the grid has the same start and spacing, but
+ends once the prediction error has clearly passed its minimum. That may be
+long before the default end, or after it, down to 1e-4 times the start, so
+the path may have more than \code{nlambda} values. \code{\link[=ppads]{ppads()}} estimates the error
+by generalised cross-validation, in which a column that is nonzero in only a
+few rows counts for less than one parameter. \code{\link[=cv.ppads]{cv.ppads()}} uses the
+cross-validated errors.
 
 With more columns than rows, the \code{"auto"} path of \code{\link[=cv.ppads]{cv.ppads()}} also ends once
 the models have stopped growing and the error has long stopped falling. With
@@ -260,8 +255,7 @@ reason, or if the likelihood of a refit has no maximum.
 SCAD and MCP leave large coefficients unpenalised, which has no finite
 solution if those variables separate even a few rows, as a rare word can.
 From the first lambda at which that happens, each variable keeps at least a
-tenth of its penalty. The fit records that lambda as \code{lambda.floored}, and
-\code{print()} reports it.
+tenth of its penalty. The fit records that lambda as \code{lambda.floored}.
 
 A binomial \code{y} may hold two classes, of which the second is the success, or
 proportions, with the numbers of trials as \code{weights}. It may also be a matrix
@@ -275,28 +269,23 @@ A \code{y} from \code{\link[survival:Surv]{survival::Surv()}}, right-censored or
 gives the Dantzig selector of Antoniadis, Fryzlewicz and Letue (2010). The
 residuals in the constraints are the martingale residuals, so lambda bounds
 the score of the partial likelihood, and lambda 0 gives the fit of
-\code{\link[survival:coxph]{survival::coxph()}}. There is no intercept. Other kinds of censoring are
-refused. If the partial likelihood has no maximum, the fit behaves as a
-logistic one does when the classes are separated. \code{\link[=survfit.ppads]{survfit.ppads()}} gives
-survival curves.
+\code{\link[survival:coxph]{survival::coxph()}}. There is no intercept. If the partial likelihood has no
+maximum, the fit behaves as a logistic one does when the classes are
+separated.
 }
 
 \section{Measurement error}{
 
-Errors in the predictors make the true coefficients violate the constraints,
-so that variables enter only to make up for them. \code{delta} widens the bound
-from \eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the
-standardised scale and without the intercept. This is the matrix uncertainty
-selector of Rosenbaum and Tsybakov (2010). Outside the linear model,
-\code{delta} is multiplied by the root mean square of the fitted variances. For
-logistic and Poisson models that is the generalised matrix uncertainty
-selector of Sorensen et al. (2018); its use in Cox's model is this package's
-own extension.
+To allow for errors in the predictors, \code{delta} widens the bound from
+\eqn{\lambda} to \eqn{\lambda + \delta \sum_j w_j |b_j|}, on the standardised
+scale and without the intercept. This is the matrix uncertainty selector of
+Rosenbaum and Tsybakov (2010). Outside the linear model, \code{delta} is
+multiplied by the root mean square of the fitted variances. For logistic and
+Poisson models that is the generalised matrix uncertainty selector of
+Sorensen et al. (2018); its use in Cox's model is this package's own
+extension.
 
-Cross-validation cannot choose \code{delta}, because the rows that it holds out
-have the same errors. \code{\link[=plot.ppads]{plot(type = "delta")}} shows the number
-of selected variables against \code{delta}; the usual choice is where that curve
-levels off.
+\code{vignette("families")} shows how to choose \code{delta}.
 }
 
 \section{The certificate}{
@@ -440,5 +429,5 @@ likelihood models. \emph{Annals of Statistics}, 36, 1509-1533.
 }
 \seealso{
 \code{\link[=predict.ppads]{predict.ppads()}}, \code{\link[=plot.ppads]{plot.ppads()}}, \code{\link[=summary.ppads]{summary.ppads()}}, \code{\link[=cv.ppads]{cv.ppads()}},
-and \code{\link[=ppads_debias]{ppads_debias()}} for confidence intervals.
+\code{\link[=survfit.ppads]{survfit.ppads()}}, \code{\link[=ppads_debias]{ppads_debias()}}.
 }

@@ -13,8 +13,7 @@ ppads_bed(stem, covariates = NULL, phenotypes = NULL)
 \item{stem}{A character vector: the path of each set of .bed, .bim and .fam
 files, with or without an extension. Several sets, such as one for each
 chromosome, are put side by side. They must have the same people, in any
-order, and the first set gives the rows. A .pgen or VCF file is refused,
-with the PLINK command that converts it.}
+order, and the first set gives the rows.}
 
 \item{covariates}{\code{NULL}, the path of a table, a data frame, or a numeric
 matrix with named columns. The covariates become the first columns. A data
@@ -40,22 +39,20 @@ rows and columns:
 \code{mother}, \code{sex} (1 for male or \code{M}, 2 for female or \code{F}) and \code{phenotype},
 followed by the \code{phenotypes}. PLINK's codes for an unknown sex or
 phenotype become \code{NA}. In the .fam file, controls are 1, cases are 2 and
-0 is unknown, so there is a warning if it holds only 0 and 1.}
+0 is unknown.}
 \item{variants}{A data frame with a row for each column: \code{name},
 \code{chromosome}, \code{position}, the counted \code{allele}, the \code{other.allele}, the
 \code{mean} call, and the \code{call.rate}, which is the share of people who have a
 call. The last two describe the whole file, also in a subset of the rows.
-A covariate has only a name, and \code{NA} for the rest.}
+A covariate has only a name.}
 \item{covariates}{A matrix of the covariates.}
 \item{penalty.factor}{0 for each covariate and 1 for each variant. Give it
 to \code{\link[=ppads]{ppads()}} to leave the covariates unpenalised.}
 }
 \description{
 Opens binary PLINK files as a matrix with a row for each sample and a column
-for each variant, and joins tables of covariates and phenotypes to it.
-\code{\link[=ppads]{ppads()}}, \code{\link[=cv.ppads]{cv.ppads()}}, \code{\link[=ppads_debias]{ppads_debias()}} and \link[=predict.ppads]{predict()} read
-its calls in place, so it may be larger than memory. The files are never
-written to.
+for each variant, and joins tables of covariates and phenotypes to it. Fits
+and predictions read its calls in place, so it may be larger than memory.
 }
 \details{
 An entry counts the first allele of the .bim file, as
@@ -63,8 +60,7 @@ An entry counts the first allele of the .bim file, as
 mean of its variant's other calls in the whole file, also in a subset of the
 rows. A variant with no calls at all is 0 throughout. If the called genotypes
 of a variant all agree in the rows being fitted, it is treated as a constant
-column, whatever its missing calls. This also holds for the training rows of
-each fold in cross-validation.
+column, whatever its missing calls. This also holds within cross-validation.
 
 Columns have the names of the variants, which may repeat. Rows have the
 individual IDs or, if any of those repeats, the family and individual IDs
@@ -72,34 +68,27 @@ joined by \code{"_"}.
 
 As in PLINK, lines that start with \verb{#} are skipped, and so are variants with
 a negative position. The .fam file may have extra columns, and the .bim file
-may lack its column of genetic distances.
+may lack its genetic distances.
 }
 \section{Tables of covariates and phenotypes}{
 
 A table starts with a header, in which \code{IID} names the column of individual
 IDs and \code{FID} that of the family IDs, if there is one. These names may start
-with \verb{#}, as PLINK 2 writes them, or with \code{X.}, which is what \code{\link[=read.delim]{read.delim()}}
-turns that \verb{#} into. People are matched by their IDs, so the rows may come in
-any order. People whom the table lacks get \code{NA}, and a message says how many
-were matched. It becomes a warning if the IDs look damaged, as when
-\code{\link[=read.table]{read.table()}} has dropped their leading zeros. Giving the path of the table
-avoids that.
+with \verb{#}, as in PLINK 2, or with \code{X.}, as after \code{\link[=read.delim]{read.delim()}}. People are
+matched by their IDs, so the rows may come in any order. People whom the
+table lacks get \code{NA}. It is safest to give the path of the table, because
+\code{\link[=read.table]{read.table()}} drops the leading zeros of IDs.
 
 In a file, the columns may be separated by tabs, spaces, commas or
 semicolons, and the file may be compressed with gzip. A file without a header
 must start with the columns \code{FID} and \code{IID}, and its other columns are named
 \code{COVAR1} or \code{PHENO1} and so on. The values -9, \code{NA}, \code{nan} and \code{NONE} and
 empty fields are missing. In a phenotype that holds 1 for controls and 2 for
-cases, 0 is missing too. In a phenotype that holds only 0 and 1, neither is
-missing.
-
-In a data frame, only \code{NA} is missing. There is a warning if a data frame or
-a response \code{y} has a -9 that is unlike its other values, since that is
-probably PLINK's code for a missing value.
+cases, 0 is missing too. In a data frame, only \code{NA} is missing, but a -9 that
+is unlike the other values gives a warning.
 
 A covariate that is text or a factor becomes a column of 0 and 1 for each
 level but the first, so \code{sex} with the levels \code{F} and \code{M} becomes \code{sexM}.
-Text that looks like misread numbers, such as \verb{1,5}, is an error.
 }
 
 \section{Choosing people and variants}{
@@ -107,15 +96,13 @@ Text that looks like misread numbers, such as \verb{1,5}, is an error.
 \code{x[rows, columns]} takes positions, names or logical values, and gives
 another such matrix without reading the files. So
 \code{x[complete.cases(x$covariates, y), ]} leaves out the people who lack a
-covariate or the phenotype, as you must before a fit. \code{x[names(y), ]} picks
-the people of a named \code{y}, in its order. \code{as.matrix()} reads the numbers, and
-so does the choice of a single column, which gives a vector.
+covariate or the phenotype, as you must before a fit. \code{as.matrix()} reads the
+numbers, and so does the choice of a single column, which gives a vector.
 
 \code{y}, \code{weights} and \code{offset} are taken by position. If they have names, these
-must be the row names of \code{x} in the same order, and any others are an error.
-The exception is the names \code{"1"}, \code{"2"} and so on that R gives to the rows of
-a data frame or to residuals. Such numbers are ignored, provided that none of
-them is also an ID in the .fam file, with or without leading zeros.
+must be the row names of \code{x} in the same order, which \code{x[names(y), ]}
+ensures. R's default names \code{"1"}, \code{"2"} and so on are ignored, unless some of
+them are also IDs in the .fam file.
 }
 
 \section{Predicting for another cohort}{
@@ -128,8 +115,7 @@ spelt differently, such as \code{chr1} for \code{1} or \code{23} for \code{X}.
 A column with the same alleles in the same order is preferred. Failing that,
 the alleles may be swapped, or one may be \code{0} because nobody carries it, or
 they may be those of the other strand, such as T/C for A/G. Where the new
-file counts the other allele, its counts are subtracted from 2. A column that
-is a closer match to one variant of the fit is never used for another.
+file counts the other allele, its counts are subtracted from 2.
 
 The alleles of an A/T or C/G variant look the same on both strands. So if any
 variant of the fit, selected or not, is found on the other strand, all A/T
@@ -138,10 +124,9 @@ and C/G variants count as missing. To use them, first align the strands with
 
 A selected variant cannot be used if it is absent from \code{newx}, has other
 alleles, has no calls or is of unknown strand. Its mean in the file that the
-model was fitted to is then used for everyone. There is also a warning of
-class \code{"ppads_missing_variants"}, whose element \code{variants} lists them all. It
-is an error if no selected variant can be used, if a selected covariate is
-absent, or if it has a level that is new to the fit.
+model was fitted to is then used for everyone. A warning of class
+\code{"ppads_missing_variants"} lists all such variants in its element \code{variants}.
+It is an error if no selected variant can be used.
 
 Any other missing call stands for its variant's mean in the new file. If that
 file has fewer than 50 people, the mean in the file of the fit is used
@@ -150,9 +135,8 @@ instead, so that a person's score does not depend on a few others.
 
 \section{Scoring with PLINK}{
 
-\code{predict(fit, newx, covariates = FALSE)} gives the genetic score, which has
-no intercept and no covariates. From the file of weights in the examples,
-either of these commands computes the same score:
+From the file of weights in the examples, either of these commands computes
+the same score as \code{predict(fit, newx, covariates = FALSE)}:
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{plink --bfile stem --nonfounders --score weights.txt header sum
 plink2 --bfile stem --nonfounders --score weights.txt header cols=+scoresums
@@ -174,9 +158,8 @@ male's Y chromosome, and PLINK 2 does so for mitochondrial variants.
 
 The matrix can be saved, and works in another session while its .bed, .bim
 and .fam files keep their paths, sizes and times of modification. Otherwise
-its use is an error, and you must call \code{ppads_bed()} again. A fit does not
-need the files. Do not overwrite a .bed file while a fit is reading it: the
-system may end R.
+you must call \code{ppads_bed()} again. A fit does not need the files. Do not
+overwrite a .bed file while a fit is reading it: the system may end R.
 }
 
 \examples{

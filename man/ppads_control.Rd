@@ -32,10 +32,10 @@ astray or has taken 300 steps at one lambda, it starts again from the lasso
 solution with shorter steps. It does so up to three times, and then gives
 up with a warning.}
 
-\item{mu, eta}{Positive numbers: the augmentation and linearisation
-parameters of \code{"ppa"}, \code{"pppa"} and \code{"ipppa"}, on the scale of Wu et al.
-(2025), where the matrix is \eqn{X'X} and the bound \eqn{n\lambda}. The
-defaults come from the data. \code{eta} overrides every block's value.}
+\item{mu, eta}{Positive numbers: the augmentation and linearisation parameters
+of \code{"ppa"}, \code{"pppa"} and \code{"ipppa"}, on the scale of Wu et al. (2025), where
+the matrix is \eqn{X'X} and the bound \eqn{n\lambda}. \code{eta} overrides every
+block's value.}
 
 \item{init}{A number: where those three algorithms start every coordinate.
 The default is 0.001.}
@@ -74,13 +74,11 @@ the values that it used in \code{fit$mu} and \code{fit$eta}.
 If the columns are weakly correlated, ten times the default,
 \code{mu = 10 * fit$mu}, usually converges faster, and so does \eqn{(K + 1) / 2}
 times the default for \code{"ipppa"} with \eqn{K} blocks. If they are strongly
-correlated, keep the default. \code{vignette("replication", package = "ppads")}
-shows the effect of \code{mu}.
+correlated, keep the default. \code{vignette("replication")} shows the effect of
+\code{mu}.
 
-These algorithms stop when the coefficients hardly move. In the first
-iterations, the coefficients can stand still at zero or at the previous
-lambda's solution, far from the new one. The algorithms recognise such a
-pause and carry on.
+In their first iterations the coefficients can stand still, far from the
+solution. The algorithms recognise such a pause and carry on.
 }
 
 \examples{

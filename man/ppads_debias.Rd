@@ -38,9 +38,8 @@ positions leave columns out. The default is all of them.}
 
 \item{s}{The lambda of the pilot: a number, \code{"hbic"}, or for a fit from
 \code{\link[=cv.ppads]{cv.ppads()}} \code{"lambda.min"} or \code{"lambda.1se"}. A number that is not on the
-path is solved for. The section "The pilot" gives the default for double
-selection. For the one-step method it is \code{"lambda.min"} after
-cross-validation, and otherwise \code{"hbic"}.}
+path is solved for. For the one-step method, the default is \code{"lambda.min"}
+after cross-validation, and otherwise \code{"hbic"}.}
 
 \item{...}{For \code{confint()}, the arguments of \code{ppads_debias()}, such as \code{x}
 and \code{y}. In \code{ppads_debias()}, any argument is an error.}
@@ -81,9 +80,8 @@ The intervals rest on there being few true variables, and on the pilot
 finding the strong ones. \code{vignette("inference")} shows how often the
 intervals cover on real predictors, and where they fail.
 
-The columns are worked on in parallel, and \code{x} is read in place. A matrix
-from \code{\link[=ppads_distribute]{ppads_distribute()}} is refused. There is a warning if the choice of the
-pilot is in doubt, as when its lambda is at the end of the grid.
+\code{x} may have any form that \code{\link[=ppads]{ppads()}} takes, except a matrix from
+\code{\link[=ppads_distribute]{ppads_distribute()}}.
 }
 \section{The pilot}{
 

@@ -41,12 +41,9 @@ the string \code{note}.
 shows one model: its selected variables and their coefficients.
 }
 \details{
-Both say when HBIC's choice is probably too small. For the l1 penalty without
-a refit, they measure how far each model of at most \eqn{n / \log n}
-variables lowers the corrected AIC below that of the empty model. The choice
-is in doubt if a larger model lowers it at least twice as far, and the
-difference exceeds HBIC's penalty for one variable. They also say when the
-scale of \code{weights}, or the rows of a \code{cluster}, may have swayed the choice.
+Both say when HBIC's choice is probably too small, because a larger model has
+a far better corrected AIC. They also say when the scale of \code{weights}, or the
+rows of a \code{cluster}, may have swayed the choice.
 }
 \examples{
 fit <- ppads(mpg ~ ., mtcars)
