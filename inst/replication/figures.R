@@ -70,7 +70,8 @@ plot_convergence <- function(results) {
   runs$col <- shades[runs$method]
   runs$lty <- ifelse(runs$blocks > 1, 2, 1)
   old <- graphics::par(
-    mfrow = c(1, 2), mar = c(4, 4.5, 2, 1.5), las = 1, cex = 0.8
+    mfrow = c(1, 2), mar = c(4, 4.5, 2, 1.5), mgp = c(3, 0.5, 0), tcl = -0.3,
+    las = 1, cex = 0.8
   )
   on.exit(graphics::par(old))
   panel <- function(measure, title, label) {
