@@ -189,7 +189,7 @@ check_covariate_names <- function(covariates, variants) {
 #'
 #' A cohort may lack levels, even the first, and so have other indicators.
 #'
-#' @param x A result of `ppads_bed()`.
+#' @param x A design that `has_variants()`.
 #' @param known A named list of character vectors: the levels of the fit.
 #' @param used A character vector: the covariates that the models use.
 #' @noRd
@@ -204,6 +204,12 @@ with_known_levels <- function(x, known, used) {
       refuse(
         "The covariate ", quoted(name), " of `newx` has levels that the model ",
         "was not fitted with: ", quoted(new), ". It knows ", quoted(levels), "."
+      )
+    }
+    if (inherits(x, "ppads_distributed")) {
+      refuse(
+        "On a cluster, the covariate ", quoted(name), " of `newx` must have ",
+        "the levels of the fit: ", quoted(levels), "."
       )
     }
     coded <- do.call(cbind, indicators(category, name, levels))

@@ -7,7 +7,7 @@ fewest_for_means <- 50L
 #'
 #' @param fit A fit that has `variants`.
 #' @param models A list of its models.
-#' @param x A result of `ppads_bed()`.
+#' @param x A design that `has_variants()`.
 #' @return A list: the new `models`, and the `x` to which they apply.
 #' @noRd
 matched_cohort <- function(fit, models, x) {

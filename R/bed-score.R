@@ -40,7 +40,7 @@ genetic_models <- function(fit, models) {
 genetic_scores <- function(fit, models, newx) {
   width <- if (length(dim(newx)) == 2L) ncol(newx) else length(newx)
   has_names <- length(dim(newx)) == 2L && !is.null(colnames(newx))
-  if (!inherits(newx, "ppads_bed") && (has_names || width != fit$dim[2L])) {
+  if (!has_variants(newx) && (has_names || width != fit$dim[2L])) {
     variants <- which(!is.na(fit$variants$allele))
     fit$beta <- fit$beta[variants, , drop = FALSE]
     fit$dim[2L] <- length(variants)

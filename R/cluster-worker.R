@@ -57,18 +57,22 @@ worker_begin <- function(id, run, load, arguments, threads, sharing) {
 }
 
 #' @param k A count: the block to load.
-#' @return A list with the block's `dim` and `names`, or with the `fault`.
+#' @return A list with the block's `dim`, column `names`, `row_names` and
+#'   `genotypes`, or with the `fault`.
 #' @noRd
 worker_load <- function(id, k) {
   held <- holdings[[id]]
   tryCatch(
     {
-      block <- do.call(held$load, c(k, held$arguments), quote = TRUE)
-      block <- as_design(block, paste0("load(", k, ")"))
+      loaded <- do.call(held$load, c(k, held$arguments), quote = TRUE)
+      block <- as_design(loaded, paste0("load(", k, ")"))
       size <- design_dim(block)
       if (any(size == 0L)) refuse("the block is empty.")
       holdings[[id]]$blocks <- c(held$blocks, list(block))
-      list(dim = size, names = design_names(block))
+      list(
+        dim = size, names = design_names(block),
+        row_names = given_row_names(loaded), genotypes = block_genotypes(block)
+      )
     },
     error = function(error) list(fault = conditionMessage(error))
   )
@@ -116,10 +120,15 @@ worker_answer <- function(id, request) {
 #' @param columns An integer vector of positions within those blocks.
 #' @param rows An integer vector, or `NULL` for all rows.
 #' @param beta `NULL`, or a matrix with a row for each column.
+#' @param means `NULL`, or a double vector: what a missing call stands for in
+#'   each column.
 #' @noRd
-worker_columns <- function(id, places, columns, rows, beta) {
+worker_columns <- function(id, places, columns, rows, beta, means) {
   parts <- lapply(split(seq_along(places), places), function(at) {
     block <- holdings[[id]]$blocks[[places[at[1L]]]]
+    if (inherits(block, "ppads_bed")) {
+      block$variants$mean[columns[at]] <- means[at]
+    }
     if (is.null(beta)) {
       design_columns(block, columns[at], rows)
     } else {

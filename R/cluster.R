@@ -112,18 +112,18 @@ ppads_distribute <- function(cl, blocks = length(cl), load, ...,
   hosts <- check_workers(x)
   sharing <- as.vector(table(hosts)[hosts])
 
-  shapes <- tryCatch(error = function(error) {
+  joined <- tryCatch(error = function(error) {
     tell_reachable(x, "worker_release")
     stop(error)
   }, {
     ask_workers(x, "worker_begin", Map(x$runs, sharing, f = function(run, n) {
       list(run, load, arguments, threads, n)
     }))
-    load_blocks(x)
+    joined_shape(load_blocks(x))
   })
   ask_workers(x, "worker_keep")
   reset_traffic(x)
-  structure(c(x, joined_shape(shapes)), class = "ppads_distributed")
+  structure(c(x, joined), class = "ppads_distributed")
 }
 
 #' Refuse a cluster on which a node does not stand for one process of its own
@@ -181,7 +181,7 @@ check_workers <- function(x) {
 #' Load one block on each worker at a time, so that a fault shows early
 #'
 #' @inheritParams check_workers
-#' @return A list with the `dim` and `names` of each block.
+#' @return A list with the result of `worker_load()` for each block.
 #' @noRd
 load_blocks <- function(x) {
   shapes <- vector("list", length(x$owner))
@@ -210,6 +210,8 @@ load_blocks <- function(x) {
 
 #' The `n_rows`, column `names` and block `edges` of blocks side by side
 #'
+#' Any fields of `joined_genotypes()` follow them.
+#'
 #' @param shapes A list from `load_blocks()`.
 #' @noRd
 joined_shape <- function(shapes) {
@@ -223,9 +225,12 @@ joined_shape <- function(shapes) {
       names[[k]] <- sprintf("V%d", seq(edges[k] + 1, edges[k + 1L]))
     }
   }
-  list(
-    n_rows = shapes[[1L]]$dim[1L], names = unlist(names, use.names = FALSE),
-    edges = as.integer(edges)
+  names <- unlist(names, use.names = FALSE)
+  c(
+    list(
+      n_rows = shapes[[1L]]$dim[1L], names = names, edges = as.integer(edges)
+    ),
+    joined_genotypes(shapes, names)
   )
 }
 
@@ -251,7 +256,7 @@ as.matrix.ppads_distributed <- function(x, ...) {
 
 #' @export
 dimnames.ppads_distributed <- function(x) {
-  if (!is.null(x$names)) list(NULL, x$names)
+  if (!is.null(x$names)) list(x$row_names, x$names)
 }
 
 #' @rdname ppads_distribute

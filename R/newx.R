@@ -17,7 +17,7 @@ new_predictions <- function(fit, models, newx) {
     used <- locate_predictors(fit, names(newx), length(newx))[models$columns]
     x <- columns_matrix(.subset(newx, used), nrow(newx), "newx")
     models$columns <- seq_along(used)
-  } else if (inherits(newx, "ppads_bed") && !is.null(fit$variants)) {
+  } else if (has_variants(newx) && !is.null(fit$variants)) {
     cohort <- matched_cohort(fit, models, as_design(newx, "newx"))
     x <- cohort$x
     models <- cohort$models

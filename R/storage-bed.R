@@ -69,14 +69,28 @@ check_row_names.ppads_bed <- function(x, ...) {
 design_variants.ppads_bed <- function(x) {
   # No fit is built from a file that changed while it was read.
   check_unchanged(x$files)
+  variants_for_fit(x)
+}
+
+# nolint end
+
+#' Whether `x` holds genotypes from PLINK files, here or on a cluster
+#'
+#' @param x Any object.
+#' @noRd
+has_variants <- function(x) {
+  inherits(x, c("ppads_bed", "ppads_distributed")) && !is.null(x$variants)
+}
+
+#' @param x A design that `has_variants()`.
+#' @noRd
+variants_for_fit <- function(x) {
   variants <- x$variants[!names(x$variants) %in% c("name", "call.rate")]
   if (length(x$categories)) {
     attr(variants, "categories") <- lapply(x$categories, levels)
   }
   variants
 }
-
-# nolint end
 
 #' All entries, as a double matrix without names
 #'

@@ -84,11 +84,22 @@ ask_for_columns <- function(x, columns, rows, beta = NULL) {
     if (length(at)) {
       list(
         blocks[at] - match(worker, x$owner) + 1L,
-        columns[at] - x$edges[blocks[at]], rows, beta[at, , drop = FALSE]
+        columns[at] - x$edges[blocks[at]], rows, beta[at, , drop = FALSE],
+        x$variants$mean[columns[at]]
       )
     }
   })
   ask_workers(x, "worker_columns", arguments)
+}
+
+#' @export
+check_row_names.ppads_distributed <- function(x, ...) {
+  if (has_variants(x)) check_row_names.ppads_bed(x, ...)
+}
+
+#' @export
+design_variants.ppads_distributed <- function(x) {
+  if (has_variants(x)) variants_for_fit(x)
 }
 
 # nolint end
