@@ -170,7 +170,7 @@ report_clime_end <- function(path, input, settings) {
   }
   cause <- paste0(
     "the covariance is singular, and some column has no solution at lambda = ",
-    signif(path$lambda_infeasible, 4L), ". Use larger lambdas, or a positive ",
+    signif(path$lambda_infeasible, 4L), ". Use larger lambdas, or a larger ",
     "`perturb`."
   )
   if (length(path$lambda) == 0L) {

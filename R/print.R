@@ -39,6 +39,7 @@ summary.ppads <- function(object, s = "hbic", ...) {
     list(
       heading = fit_heading(object, models$refitted),
       lambda = models$lambda, chosen.by = if (is.character(s)) "HBIC",
+      threshold = models$threshold,
       intercept = if (!is.null(intercept_name(object))) models$a0,
       coefficients = data.frame(
         variable = predictor_names(object, columns)[largest],
@@ -61,7 +62,8 @@ summary.cv.ppads <- function(object, s = "lambda.1se", ...) {
     summary$chosen.by <- paste0(tolower(tuning_name(object)), " (", s, ")")
   }
   at <- match(summary$lambda, object$lambda)
-  if (!is.na(at)) {
+  # The errors say nothing of a model that is refitted in another way.
+  if (!is.na(at) && identical(summary$threshold, object$fit$refit$threshold)) {
     summary$error <- list(
       name = object$name, mean = object$cvm[at], se = object$cvsd[at]
     )

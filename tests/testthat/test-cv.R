@@ -144,3 +144,19 @@ test_that("tied predictions count half in the AUC and in Harrell's C", {
   times <- survival::Surv(2 - y, y)
   expect_equal(rank(times, type.measure = "C"), c(0.5, 0.8))
 })
+
+test_that("a summary gives the error only of the models that were tested", {
+  x <- as.matrix(mtcars[-1])
+  tune <- function(...) cv.ppads(x, mtcars$mpg, foldid = rep(1:4, 8), ...)
+  error <- function(cv, ...) summary(cv, ..., x = x, y = mtcars$mpg)$error$mean
+  plain <- tune()
+  refitted <- tune(refit = TRUE, threshold = 0.1)
+  expect_null(error(plain, refit = TRUE))
+  expect_null(error(refitted, refit = FALSE))
+  expect_null(error(refitted, threshold = 1))
+  expect_identical(error(plain, refit = FALSE), plain$cvm[plain$index[2]])
+  expect_identical(
+    error(refitted, refit = TRUE, threshold = 0.1),
+    refitted$cvm[refitted$index[2]]
+  )
+})
