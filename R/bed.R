@@ -89,12 +89,13 @@
 #' `plink2.sscore`. With several file sets, score each one that holds a
 #' selected variant, and add the results.
 #'
-#' PLINK needs unique names, and skips the variants that are absent or on the
-#' other strand. With fewer than 50 people, PLINK 1.9 fills missing calls from
-#' those few, and PLINK 2 asks for `--read-freq`. The scores also differ outside
-#' the autosomes, where ppads always takes the count in the file. PLINK 1.9
-#' halves that count for a male's X chromosome. Both versions halve it for a
-#' male's Y chromosome, and PLINK 2 does so for mitochondrial variants.
+#' PLINK needs unique names. Its scores differ if a selected variant is absent,
+#' has no calls or is on the other strand. With fewer than 50 people, PLINK 1.9
+#' fills missing calls from those few, and PLINK 2 asks for `--read-freq`. The
+#' scores also differ outside the autosomes, where ppads always takes the count
+#' in the file. PLINK 1.9 halves that count for a male's X chromosome. Both
+#' versions halve it for a male's Y chromosome, and PLINK 2 does so for
+#' mitochondrial variants.
 #'
 #' @section Saving:
 #' The matrix can be saved, and works in another session while its .bed, .bim
@@ -109,7 +110,7 @@
 #' @param covariates `NULL`, the path of a table, a data frame, or a numeric
 #'   matrix with named columns. The covariates become the first columns. A data
 #'   frame or matrix without a column `IID` must have a row for each sample, in
-#'   order, and its row names follow the rule for the names of `y`.
+#'   order, and any row names must be those of the samples.
 #' @param phenotypes `NULL`, the path of a table, or a data frame with a column
 #'   `IID`. Its columns are added to `samples`, where they replace any of the
 #'   same name.

@@ -22,9 +22,10 @@
 #' variables, where \eqn{f} is the share of the subsamples that join the pair.
 #' As lambda falls, StARS takes the last value before this measure exceeds the
 #' argument `instability`. Most pairs of a large graph are never joined, so
-#' lower that limit as \eqn{p} grows. The huge package measures
-#' \eqn{4 f (1 - f)}, so its default `stars.thresh` of 0.1 is about our default
-#' of 0.05.
+#' lower that limit as \eqn{p} grows. If StARS chooses the empty graph, plot the
+#' instability, which can pass the limit briefly while the first edges enter.
+#' The huge package measures \eqn{4 f (1 - f)}, so its default `stars.thresh` of
+#' 0.1 is about our default of 0.05.
 #'
 #' Folds and subsamples follow [set.seed()], and each is standardised on its
 #' own rows. A column that is constant on those rows gets no edges there. A

@@ -15,7 +15,8 @@
 #' have no solution. The path then ends at the last lambda that is feasible for
 #' every column. `print()` says so, and there is a warning of class
 #' `"ppads_infeasible"` if the lambdas were your own. A positive `perturb` makes
-#' every lambda feasible. The lambdas near that end take by far the longest.
+#' every lambda feasible, unless `covariance` is indefinite. The lambdas near
+#' that end take by far the longest.
 #'
 #' The estimate need not be positive definite. The element `positive.definite`
 #' says at which lambdas it is.
@@ -38,11 +39,11 @@
 #'   singular or indefinite, as one made from rank correlations can be.
 #' @param ... Unused. Any argument is an error.
 #' @param lambda.min.ratio A number between 0 and 1: the end of the default grid
-#'   as a share of its start. By default the grid ends at
-#'   \eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
-#'   rows, or at half of its first lambda if that is smaller. With `covariance`,
-#'   where \eqn{n} is unknown, the default is 0.25. [cv.ppads_clime()] carries
-#'   the default grid further if it needs to.
+#'   as a share of its start. By default the grid ends at the smaller of half
+#'   its first lambda and \eqn{c \sqrt{\log(p) / n}}, where \eqn{c} is 0.7 with
+#'   more columns than rows, and otherwise 0.5. With `covariance`, where \eqn{n}
+#'   is unknown, the default is 0.25. [cv.ppads_clime()] carries the default
+#'   grid further if it needs to.
 #' @param control A list from [ppads_control()], of which `tol`, `maxit`,
 #'   `threads` and `progress` apply.
 #' @return A list of class `"ppads_clime"`:

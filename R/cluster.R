@@ -13,6 +13,10 @@
 #' `load` cannot see your global variables or attached packages: pass what it
 #' needs through `...`.
 #'
+#' Blocks from [ppads_bed()] keep their alleles and IDs, and must list the same
+#' people in the same order. In [predict()][predict.ppads], the columns of any
+#' other block beside them count as covariates.
+#'
 #' Every `algorithm` but `"restarted"` works, and `"auto"` keeps to the simplex
 #' method. The `blocks` of [ppads()], which set the step sizes of `"ipppa"`, are
 #' independent of the blocks here.

@@ -15,10 +15,10 @@ max_threads <- 1024L
 #' the values that it used in `fit$mu` and `fit$eta`.
 #'
 #' If the columns are weakly correlated, ten times the default,
-#' `mu = 10 * fit$mu`, usually converges faster, and so does \eqn{(K + 1) / 2}
-#' times the default for `"ipppa"` with \eqn{K} blocks. If they are strongly
-#' correlated, keep the default. `vignette("replication")` shows the effect of
-#' `mu`.
+#' `mu = 10 * fit$mu`, usually converges faster. For `"ipppa"` with \eqn{K}
+#' blocks, multiplying by \eqn{(K + 1) / 2} in place of 10 also helps. If they
+#' are strongly correlated, keep the default. `vignette("replication")` shows
+#' the effect of `mu`.
 #'
 #' In their first iterations the coefficients can stand still, far from the
 #' solution. The algorithms recognise such a pause and carry on.

@@ -14,16 +14,17 @@
 #' With `validation`, only two paths are fitted: one to all the rows, and one
 #' without the held-out rows, whose errors choose lambda. With thousands of rows
 #' this chooses lambda about as well as folds do. The standard error comes from
-#' the spread among the held-out rows, or among their clusters. It is larger
-#' than that of folds, so `lambda.1se` gives a sparser model, and `lambda.min`
-#' is the better choice for prediction. In a time series, hold out the last
-#' rows, and give blocks of time as `cluster` if neighbouring errors are
-#' correlated.
+#' the spread among the held-out rows, or among their clusters. It is usually
+#' larger than that of folds, so `lambda.1se` tends to give a sparser model, and
+#' `lambda.min` is the better choice for prediction. In a time series, hold out
+#' the last rows, and give blocks of time as `cluster` if neighbouring errors
+#' are correlated.
 #'
 #' There is a warning, of class `"ppads_grid_end"`, if the smallest error lies
-#' at an end of the grid, so that a better lambda may lie beyond it. Others say
-#' that your own folds split a cluster (`"ppads_split_cluster"`), or that fewer
-#' than 10 clusters are held out in all (`"ppads_few_clusters"`).
+#' at an end of the grid, unless that end is the empty model or practically the
+#' unpenalised fit. There are also warnings if your own folds split a cluster
+#' (`"ppads_split_cluster"`), or if fewer than 10 clusters are held out in all
+#' (`"ppads_few_clusters"`).
 #'
 #' @inheritParams ppads
 #' @param ... Arguments for [ppads()], such as `penalty` or `refit`. On noisy
@@ -33,22 +34,23 @@
 #' @param foldid A vector with the fold of each row, in place of random folds.
 #'   With a formula it has a value for each row of `data`, even those that are
 #'   dropped, and may name a column of `data`.
-#' @param validation The rows to hold out, in place of folds: a number between
-#'   0 and 1 for a random share of the rows or clusters, which is balanced as
+#' @param validation The rows to hold out, in place of folds: a number between 0
+#'   and 1 for a random share of the rows or clusters, which is balanced as
 #'   folds are; a vector of row numbers; or a logical vector. With a formula it
 #'   refers to the rows of `data`, and may use its columns, as in
-#'   `validation = year > 2020`. With `"auc"` or `"C"` and no offset, a lambda
-#'   at which the fit to all rows has no variables scores 0.5.
+#'   `validation = year > 2020`. If the fit to all rows is empty at a lambda and
+#'   has no offset, its AUC or C is set to 0.5.
 #' @param type.measure A string. `"deviance"`, the default, is the mean deviance
 #'   of a row, which for the linear model is `"mse"`. `"mse"` and `"mae"` are
 #'   the mean squared and absolute error of the fitted mean or probability; for
 #'   a logistic model, glmnet reports twice these. For two classes, `"class"` is
 #'   the share that is misclassified, and `"auc"` the area under the ROC curve,
-#'   which is computed within each fold and maximised. For Cox's model, the
-#'   deviance of a fold is that of all rows less that of its training rows
-#'   (Verweij and van Houwelingen, 1993), divided by its events. `"C"` is
-#'   Harrell's concordance, which is maximised. It compares pairs of rows within
-#'   a fold, and each fold counts by its number of such pairs.
+#'   which is computed within each fold and maximised. For Cox's model, a fold's
+#'   fit is scored by its deviance on all rows minus that on its training rows
+#'   (Verweij and van Houwelingen, 1993), divided by the number of held-out
+#'   events. `"C"` is Harrell's concordance, which is maximised. It compares
+#'   pairs of rows within a fold, and each fold counts by its number of such
+#'   pairs.
 #' @param keep `TRUE` or `FALSE`: whether to return `fit.preval`.
 #' @return A list of class `"cv.ppads"`:
 #'   \item{lambda, nzero}{The lambdas, and the number of nonzero coefficients at

@@ -13,13 +13,14 @@
 #' [ppads_distribute()].
 #'
 #' @section The pilot:
-#' Unless you give `s`, cross-validation chooses the pilot by the
-#' one-standard-error rule. It looks only at models with at most one penalised
-#' variable for every three rows, or for every three clusters. A fit from
-#' [cv.ppads()] supplies its own folds, unless it used `validation` or split a
-#' cluster. Any other fit is cross-validated on five folds that are the same
-#' every time, so the result does not depend on [set.seed()]. If the data are
-#' too few for folds, HBIC chooses.
+#' For double selection, unless you give `s`, cross-validation chooses the pilot
+#' by the one-standard-error rule. It looks only at models with at most one
+#' penalised variable for every three rows, or for every three clusters. A fit
+#' from [cv.ppads()] supplies its own folds, unless it used `validation` or
+#' split a cluster. Any other fit is cross-validated on five folds that are the
+#' same every time, so the result does not depend on [set.seed()]. If the data
+#' are too few for folds, HBIC chooses. If all columns take part in step 2
+#' below, the pilot does not matter, and no folds are fitted.
 #'
 #' @section Double selection:
 #' The default method follows Belloni, Chernozhukov and Hansen (2014) for the
@@ -31,7 +32,8 @@
 #'    selected columns then gives a new residual standard deviation
 #'    \eqn{\sigma}. The regression is repeated as long as \eqn{\sigma} falls,
 #'    three times at most, and the last selection of at most \eqn{n / 3} columns
-#'    is kept. With `strata`, the columns are centred within each stratum.
+#'    is kept. Columns with a `penalty.factor` of 0 are unpenalised here too.
+#'    With `strata`, the columns are centred within each stratum.
 #' 2. The response is fitted without a penalty on the column, that selection,
 #'    the pilot's variables and the unpenalised ones. Outside the linear model
 #'    this fit has Firth's (1993) correction, which keeps it finite. The other
@@ -62,9 +64,9 @@
 #' If the fit has a `cluster`, the variance of step 3 is that of the jackknife
 #' which leaves out one cluster at a time (CR3). Outside the linear model, one
 #' Newton step stands in for each refit, and the variance is raised where the
-#' residuals are smaller than the model implies, as they are near separation.
-#' In step 1, a column that varies only between clusters counts the clusters as
-#' its \eqn{n}, and one that varies freely within them counts the rows.
+#' residuals are smaller than the model implies, as they are near separation. In
+#' step 1, \eqn{n} is the number of clusters for a column that is constant
+#' within them, and the number of rows for one that varies freely.
 #'
 #' With \eqn{G} clusters, the t distribution has \eqn{G - 1} degrees of freedom,
 #' or fewer for a column whose information comes from only a few of the
@@ -105,9 +107,6 @@
 #' dependence is found. Otherwise duplicates and sums of a few columns are
 #' found, but a dependence among many columns can be missed. With more columns
 #' than rows, `lambda = 0` fits every column exactly, so that all get `NA`.
-#'
-#' A column with a `penalty.factor` of 0 is also unpenalised when another column
-#' is regressed on it.
 #'
 #' @param fit,object A fit from [ppads()] or [cv.ppads()], with `delta = 0`.
 #' @param x,y The data that the model was fitted to, which is checked. The fit

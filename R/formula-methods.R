@@ -19,9 +19,9 @@
 #'
 #' Text columns are taken as factors. Since a file that was misread gives text
 #' or factors too, these columns are checked:
-#' * It is an error if text is mostly numbers with some other marks, such as
-#'   `"n/a"` or `"1,200"`, has a different value in every row, has values that
-#'   differ only in spaces, or is in the wrong encoding.
+#' * Four faults of text are errors: it is mostly numbers, with some entries
+#'   such as `"n/a"` or `"1,200"`; it has a different value in every row; it has
+#'   values that differ only in spaces; or it is in the wrong encoding.
 #' * There is a warning, of class `"ppads_doubtful_categories"`, for a factor
 #'   with any of those faults, for text that holds only numbers, for a blank
 #'   level, and for levels that differ only in case or Unicode form.
@@ -31,7 +31,7 @@
 #' Like a fit from `lm()`, the fit keeps the environment of its formula, so
 #' saving the fit also saves the objects of the function in which the formula
 #' was written. The environment is not kept if every variable is simply a column
-#' of `data`, as in `y ~ .`. A setting from that function, such as `k` in
+#' of `data`, as in `y ~ .`. A constant that the formula uses, such as `k` in
 #' `y ~ I(x^k)`, keeps the value that it had at the fit. A variable with a value
 #' for each row must be in the new data, even if it was not in `data`.
 #'

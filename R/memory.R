@@ -50,7 +50,7 @@ refuse_memory <- function(bytes, what) {
   refuse(
     "Not enough memory for ", what, ": it needs ", byte_size(bytes),
     ", and the limit is ", byte_size(memory_limit()), ". Ask for less, or ",
-    "set `options(ppads.memory)` to more bytes.",
+    "set `options(ppads.memory = )` to more bytes.",
     if (address_room() * 2 / 3 < bytes) {
       paste0(
         " First raise the limit on this process (`ulimit -v` or `-d`), which ",

@@ -40,8 +40,8 @@
 #' With more columns than rows, the `"auto"` path of [cv.ppads()] also ends once
 #' the models have stopped growing and the error has long stopped falling. With
 #' fewer columns than rows, any `"auto"` path also ends once the deviance is
-#' within 0.01% of that of the unpenalised fit, and no coefficient can be two
-#' standard errors from it, because no later model can then differ noticeably.
+#' within 0.01% of that of the unpenalised fit, and every coefficient is within
+#' two standard errors of its unpenalised value.
 #'
 #' @section Logistic and Poisson models:
 #' With `family = "binomial"` or `"poisson"`, the residual \eqn{y - Xb} in the
@@ -115,10 +115,10 @@
 #'
 #' As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 #' falls without bound whatever the data. So the search covers models of up to
-#' \eqn{n / \log n} variables. It goes further only if a stricter criterion
-#' chooses a larger model, and then as far as the size of that model. The
-#' stricter criterion divides by the residual degrees of freedom in place of
-#' \eqn{n}, and so does not fall in this way.
+#' \eqn{n / \log n} variables. A stricter criterion is also computed, which
+#' divides by the residual degrees of freedom in place of \eqn{n}, and so does
+#' not fall in this way. If that chooses a larger model, the search extends to
+#' its size.
 #'
 #' A variable that is only noise improves the fit more when its estimate is not
 #' shrunk. So with `refit`, or with SCAD or MCP on a few dozen rows, \eqn{C = 1}
@@ -132,7 +132,7 @@
 #'   values are errors, except for missing genotypes.
 #' @param y The response: a numeric vector, or a matrix or data frame with one
 #'   column. Two classes (a factor, text or logical) are fitted as 0 and 1. The
-#'   sections on logistic and Cox models give their other forms.
+#'   help of [ppads()] gives the other forms for logistic and Cox models.
 #' @param family `"gaussian"` for a linear model, `"binomial"` for a logistic
 #'   one, `"poisson"` or `"cox"`. [gaussian()], [binomial()] and [poisson()]
 #'   with their default links mean the same. The default is `"cox"` for a `Surv`
@@ -153,7 +153,8 @@
 #'   an exposure. It is added to the linear predictor.
 #' @param delta A number, at least 0: the allowance for errors in the
 #'   predictors.
-#' @param exclude A vector of column numbers to leave out of every model.
+#' @param exclude A vector of column numbers to leave out of every model, by
+#'   setting their `penalty.factor` to `Inf`.
 #' @param penalty `"l1"` (or `"lasso"`), `"scad"` or `"mcp"`.
 #' @param lambda A numeric vector of values of at least 0, or `NULL` for a grid
 #'   that is even on the log scale. It is sorted, largest first, and repeats are
@@ -182,9 +183,9 @@
 #'   Poisson and Cox models take only `"auto"`, which is then a Newton method.
 #' @param blocks How the columns are split: a number of blocks of neighbouring
 #'   columns, from 1 to the number of columns, or a label for each column. Only
-#'   `"ipppa"` uses it, to give each block its own step size. `"pppa"` has one
-#'   step size, which makes it the same iteration as `"ppa"`. To divide the
-#'   work, use the `threads` of [ppads_control()], or [ppads_distribute()].
+#'   `"ipppa"` uses it, to give each block its own step size. `"pppa"` ignores
+#'   it, and gives the same result as `"ppa"`. To divide the work, use the
+#'   `threads` of [ppads_control()], or [ppads_distribute()].
 #' @param control A list from [ppads_control()].
 #' @param refit `TRUE` or `FALSE`: whether to add the Gauss-Dantzig selector,
 #'   which is least squares, or maximum likelihood, on the variables selected at

@@ -26,8 +26,8 @@
 #' @param control A list from [ppads_control()], of which `tol`, `maxit`,
 #'   `threads` and `progress` apply.
 #' @param object,x A result of `ppads_solve()`.
-#' @param s A numeric vector of lambdas that were solved; one lambda if `b` was
-#'   a matrix of several columns. The default is all of them.
+#' @param s A numeric vector of lambdas that were solved, by default all of
+#'   them. If `b` was a matrix of several columns, it must be a single lambda.
 #' @param ... Not used.
 #' @return For a vector `b`, a list of class `"ppads_solution"`:
 #'   \item{lambda}{The feasible lambdas, in decreasing order.}

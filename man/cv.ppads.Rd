@@ -54,7 +54,7 @@ data, \code{lambda.min.ratio = "auto"} saves most of the time.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
 column. Two classes (a factor, text or logical) are fitted as 0 and 1. The
-sections on logistic and Cox models give their other forms.}
+help of \code{\link[=ppads]{ppads()}} gives the other forms for logistic and Cox models.}
 
 \item{nfolds}{A count, from 2 to the number of rows or clusters: the number
 of folds.}
@@ -68,11 +68,12 @@ of a row, which for the linear model is \code{"mse"}. \code{"mse"} and \code{"ma
 the mean squared and absolute error of the fitted mean or probability; for
 a logistic model, glmnet reports twice these. For two classes, \code{"class"} is
 the share that is misclassified, and \code{"auc"} the area under the ROC curve,
-which is computed within each fold and maximised. For Cox's model, the
-deviance of a fold is that of all rows less that of its training rows
-(Verweij and van Houwelingen, 1993), divided by its events. \code{"C"} is
-Harrell's concordance, which is maximised. It compares pairs of rows within
-a fold, and each fold counts by its number of such pairs.}
+which is computed within each fold and maximised. For Cox's model, a fold's
+fit is scored by its deviance on all rows minus that on its training rows
+(Verweij and van Houwelingen, 1993), divided by the number of held-out
+events. \code{"C"} is Harrell's concordance, which is maximised. It compares
+pairs of rows within a fold, and each fold counts by its number of such
+pairs.}
 
 \item{weights}{A numeric vector of row weights, each at least 0. See
 \code{\link[=ppads_debias]{ppads_debias()}} for their meaning in intervals.}
@@ -102,12 +103,12 @@ person do. The coefficients do not change, but \code{\link[=cv.ppads]{cv.ppads()
 clusters, and \code{\link[=ppads_debias]{ppads_debias()}} allows for dependence within them. HBIC
 still takes the rows as independent.}
 
-\item{validation}{The rows to hold out, in place of folds: a number between
-0 and 1 for a random share of the rows or clusters, which is balanced as
+\item{validation}{The rows to hold out, in place of folds: a number between 0
+and 1 for a random share of the rows or clusters, which is balanced as
 folds are; a vector of row numbers; or a logical vector. With a formula it
 refers to the rows of \code{data}, and may use its columns, as in
-\code{validation = year > 2020}. With \code{"auc"} or \code{"C"} and no offset, a lambda
-at which the fit to all rows has no variables scores 0.5.}
+\code{validation = year > 2020}. If the fit to all rows is empty at a lambda and
+has no offset, its AUC or C is set to 0.5.}
 
 \item{formula}{A formula with a response.}
 
@@ -159,16 +160,17 @@ those of the Gauss-Dantzig selector.
 With \code{validation}, only two paths are fitted: one to all the rows, and one
 without the held-out rows, whose errors choose lambda. With thousands of rows
 this chooses lambda about as well as folds do. The standard error comes from
-the spread among the held-out rows, or among their clusters. It is larger
-than that of folds, so \code{lambda.1se} gives a sparser model, and \code{lambda.min}
-is the better choice for prediction. In a time series, hold out the last
-rows, and give blocks of time as \code{cluster} if neighbouring errors are
-correlated.
+the spread among the held-out rows, or among their clusters. It is usually
+larger than that of folds, so \code{lambda.1se} tends to give a sparser model, and
+\code{lambda.min} is the better choice for prediction. In a time series, hold out
+the last rows, and give blocks of time as \code{cluster} if neighbouring errors
+are correlated.
 
 There is a warning, of class \code{"ppads_grid_end"}, if the smallest error lies
-at an end of the grid, so that a better lambda may lie beyond it. Others say
-that your own folds split a cluster (\code{"ppads_split_cluster"}), or that fewer
-than 10 clusters are held out in all (\code{"ppads_few_clusters"}).
+at an end of the grid, unless that end is the empty model or practically the
+unpenalised fit. There are also warnings if your own folds split a cluster
+(\code{"ppads_split_cluster"}), or if fewer than 10 clusters are held out in all
+(\code{"ppads_few_clusters"}).
 }
 \examples{
 set.seed(1)

@@ -28,9 +28,9 @@ a sparse precision matrix.
 \item \code{ppads.memory}: the most bytes that a fit may take, besides the data. A
 larger request is refused. On Linux the default is half of the machine's
 memory, or half of what is left under the limits of the job, the container
-or \code{ulimit}. Elsewhere it is 8 GB. If \code{ulimit -v} or \code{ulimit -d} is set,
-the limit is at most two thirds of the room that they leave, whatever this
-option says.
+or \code{ulimit}, whichever is smaller. Elsewhere it is 8 GB. If \code{ulimit -v} or
+\code{ulimit -d} is set, the limit is at most two thirds of the room that they
+leave, whatever this option says.
 }
 }
 

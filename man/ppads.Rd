@@ -64,7 +64,7 @@ argument is an error.}
 
 \item{y}{The response: a numeric vector, or a matrix or data frame with one
 column. Two classes (a factor, text or logical) are fitted as 0 and 1. The
-sections on logistic and Cox models give their other forms.}
+help of \code{\link[=ppads]{ppads()}} gives the other forms for logistic and Cox models.}
 
 \item{penalty}{\code{"l1"} (or \code{"lasso"}), \code{"scad"} or \code{"mcp"}.}
 
@@ -105,9 +105,9 @@ Poisson and Cox models take only \code{"auto"}, which is then a Newton method.}
 
 \item{blocks}{How the columns are split: a number of blocks of neighbouring
 columns, from 1 to the number of columns, or a label for each column. Only
-\code{"ipppa"} uses it, to give each block its own step size. \code{"pppa"} has one
-step size, which makes it the same iteration as \code{"ppa"}. To divide the
-work, use the \code{threads} of \code{\link[=ppads_control]{ppads_control()}}, or \code{\link[=ppads_distribute]{ppads_distribute()}}.}
+\code{"ipppa"} uses it, to give each block its own step size. \code{"pppa"} ignores
+it, and gives the same result as \code{"ppa"}. To divide the work, use the
+\code{threads} of \code{\link[=ppads_control]{ppads_control()}}, or \code{\link[=ppads_distribute]{ppads_distribute()}}.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}.}
 
@@ -134,7 +134,8 @@ an exposure. It is added to the linear predictor.}
 \item{delta}{A number, at least 0: the allowance for errors in the
 predictors.}
 
-\item{exclude}{A vector of column numbers to leave out of every model.}
+\item{exclude}{A vector of column numbers to leave out of every model, by
+setting their \code{penalty.factor} to \code{Inf}.}
 
 \item{alpha}{Only 1 is accepted, so that glmnet scripts run. There is no
 elastic net.}
@@ -238,8 +239,8 @@ cross-validated errors.
 With more columns than rows, the \code{"auto"} path of \code{\link[=cv.ppads]{cv.ppads()}} also ends once
 the models have stopped growing and the error has long stopped falling. With
 fewer columns than rows, any \code{"auto"} path also ends once the deviance is
-within 0.01\% of that of the unpenalised fit, and no coefficient can be two
-standard errors from it, because no later model can then differ noticeably.
+within 0.01\% of that of the unpenalised fit, and every coefficient is within
+two standard errors of its unpenalised value.
 }
 
 \section{Logistic and Poisson models}{
@@ -323,10 +324,10 @@ allows, the chosen model is too large.
 
 As a model nears \eqn{n} variables its RSS goes to 0, and this criterion
 falls without bound whatever the data. So the search covers models of up to
-\eqn{n / \log n} variables. It goes further only if a stricter criterion
-chooses a larger model, and then as far as the size of that model. The
-stricter criterion divides by the residual degrees of freedom in place of
-\eqn{n}, and so does not fall in this way.
+\eqn{n / \log n} variables. A stricter criterion is also computed, which
+divides by the residual degrees of freedom in place of \eqn{n}, and so does
+not fall in this way. If that chooses a larger model, the search extends to
+its size.
 
 A variable that is only noise improves the fit more when its estimate is not
 shrunk. So with \code{refit}, or with SCAD or MCP on a few dozen rows, \eqn{C = 1}
@@ -357,9 +358,9 @@ other offset needs \code{newoffset}.
 Text columns are taken as factors. Since a file that was misread gives text
 or factors too, these columns are checked:
 \itemize{
-\item It is an error if text is mostly numbers with some other marks, such as
-\code{"n/a"} or \code{"1,200"}, has a different value in every row, has values that
-differ only in spaces, or is in the wrong encoding.
+\item Four faults of text are errors: it is mostly numbers, with some entries
+such as \code{"n/a"} or \code{"1,200"}; it has a different value in every row; it has
+values that differ only in spaces; or it is in the wrong encoding.
 \item There is a warning, of class \code{"ppads_doubtful_categories"}, for a factor
 with any of those faults, for text that holds only numbers, for a blank
 level, and for levels that differ only in case or Unicode form.
@@ -370,7 +371,7 @@ A column that the formula wraps in \code{factor()} is taken as it is.
 Like a fit from \code{lm()}, the fit keeps the environment of its formula, so
 saving the fit also saves the objects of the function in which the formula
 was written. The environment is not kept if every variable is simply a column
-of \code{data}, as in \code{y ~ .}. A setting from that function, such as \code{k} in
+of \code{data}, as in \code{y ~ .}. A constant that the formula uses, such as \code{k} in
 \code{y ~ I(x^k)}, keeps the value that it had at the fit. A variable with a value
 for each row must be in the new data, even if it was not in \code{data}.
 }

@@ -18,7 +18,7 @@ order, and the first set gives the rows.}
 \item{covariates}{\code{NULL}, the path of a table, a data frame, or a numeric
 matrix with named columns. The covariates become the first columns. A data
 frame or matrix without a column \code{IID} must have a row for each sample, in
-order, and its row names follow the rule for the names of \code{y}.}
+order, and any row names must be those of the samples.}
 
 \item{phenotypes}{\code{NULL}, the path of a table, or a data frame with a column
 \code{IID}. Its columns are added to \code{samples}, where they replace any of the
@@ -146,12 +146,13 @@ It is the column \code{SCORESUM} of \code{plink.profile}, or \code{SCORE1_SUM} o
 \code{plink2.sscore}. With several file sets, score each one that holds a
 selected variant, and add the results.
 
-PLINK needs unique names, and skips the variants that are absent or on the
-other strand. With fewer than 50 people, PLINK 1.9 fills missing calls from
-those few, and PLINK 2 asks for \code{--read-freq}. The scores also differ outside
-the autosomes, where ppads always takes the count in the file. PLINK 1.9
-halves that count for a male's X chromosome. Both versions halve it for a
-male's Y chromosome, and PLINK 2 does so for mitochondrial variants.
+PLINK needs unique names. Its scores differ if a selected variant is absent,
+has no calls or is on the other strand. With fewer than 50 people, PLINK 1.9
+fills missing calls from those few, and PLINK 2 asks for \code{--read-freq}. The
+scores also differ outside the autosomes, where ppads always takes the count
+in the file. PLINK 1.9 halves that count for a male's X chromosome. Both
+versions halve it for a male's Y chromosome, and PLINK 2 does so for
+mitochondrial variants.
 }
 
 \section{Saving}{

@@ -39,11 +39,11 @@ singular or indefinite, as one made from rank correlations can be.}
 \item{...}{Unused. Any argument is an error.}
 
 \item{lambda.min.ratio}{A number between 0 and 1: the end of the default grid
-as a share of its start. By default the grid ends at
-\eqn{\sqrt{\log(p) / n}} times 0.5, or times 0.7 with more columns than
-rows, or at half of its first lambda if that is smaller. With \code{covariance},
-where \eqn{n} is unknown, the default is 0.25. \code{\link[=cv.ppads_clime]{cv.ppads_clime()}} carries
-the default grid further if it needs to.}
+as a share of its start. By default the grid ends at the smaller of half
+its first lambda and \eqn{c \sqrt{\log(p) / n}}, where \eqn{c} is 0.7 with
+more columns than rows, and otherwise 0.5. With \code{covariance}, where \eqn{n}
+is unknown, the default is 0.25. \code{\link[=cv.ppads_clime]{cv.ppads_clime()}} carries the default
+grid further if it needs to.}
 
 \item{control}{A list from \code{\link[=ppads_control]{ppads_control()}}, of which \code{tol}, \code{maxit},
 \code{threads} and \code{progress} apply.}
@@ -81,7 +81,8 @@ If \eqn{S} is singular, as it is with more columns than rows, small lambdas
 have no solution. The path then ends at the last lambda that is feasible for
 every column. \code{print()} says so, and there is a warning of class
 \code{"ppads_infeasible"} if the lambdas were your own. A positive \code{perturb} makes
-every lambda feasible. The lambdas near that end take by far the longest.
+every lambda feasible, unless \code{covariance} is indefinite. The lambdas near
+that end take by far the longest.
 
 The estimate need not be positive definite. The element \code{positive.definite}
 says at which lambdas it is.

@@ -72,10 +72,10 @@ estimated from above. In \code{"ipppa"}, each block has its own \code{eta}. A fi
 the values that it used in \code{fit$mu} and \code{fit$eta}.
 
 If the columns are weakly correlated, ten times the default,
-\code{mu = 10 * fit$mu}, usually converges faster, and so does \eqn{(K + 1) / 2}
-times the default for \code{"ipppa"} with \eqn{K} blocks. If they are strongly
-correlated, keep the default. \code{vignette("replication")} shows the effect of
-\code{mu}.
+\code{mu = 10 * fit$mu}, usually converges faster. For \code{"ipppa"} with \eqn{K}
+blocks, multiplying by \eqn{(K + 1) / 2} in place of 10 also helps. If they
+are strongly correlated, keep the default. \code{vignette("replication")} shows
+the effect of \code{mu}.
 
 In their first iterations the coefficients can stand still, far from the
 solution. The algorithms recognise such a pause and carry on.

@@ -60,6 +60,10 @@ worker needs the same version of ppads. As with \code{\link[parallel:clusterAppl
 \code{load} cannot see your global variables or attached packages: pass what it
 needs through \code{...}.
 
+Blocks from \code{\link[=ppads_bed]{ppads_bed()}} keep their alleles and IDs, and must list the same
+people in the same order. In \link[=predict.ppads]{predict()}, the columns of any
+other block beside them count as covariates.
+
 Every \code{algorithm} but \code{"restarted"} works, and \code{"auto"} keeps to the simplex
 method. The \code{blocks} of \code{\link[=ppads]{ppads()}}, which set the step sizes of \code{"ipppa"}, are
 independent of the blocks here.

@@ -21,8 +21,8 @@ ppads_solve(A, b, lambda, weights = 1, bound = 1, control = ppads_control())
 \arguments{
 \item{object, x}{A result of \code{ppads_solve()}.}
 
-\item{s}{A numeric vector of lambdas that were solved; one lambda if \code{b} was
-a matrix of several columns. The default is all of them.}
+\item{s}{A numeric vector of lambdas that were solved, by default all of
+them. If \code{b} was a matrix of several columns, it must be a single lambda.}
 
 \item{...}{Not used.}
 

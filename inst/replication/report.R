@@ -86,19 +86,13 @@ either <- function(values) paste(unique(values), collapse = " or ")
 
 counted <- function(count, noun) paste0(count, " ", noun, if (count != "1") "s")
 
-# How the results were obtained, as a paragraph. `is_counted` says whether the
-# paper gives its number of replicates for this table.
-describe_run <- function(results, is_counted, with_times) {
+# How the results were obtained, as a paragraph.
+describe_run <- function(results, with_times) {
   exact <- results$method == "auto"
   count <- function(rows) span(results$replicates[rows], 3)
   paste(collapse = " ", c(
     sprintf("Here n = %s and p = %s.", either(results$n), either(results$p)),
     sprintf("We ran **%s**.", counted(count(!exact), "replicate")),
-    if (is_counted) {
-      "The paper ran 100."
-    } else {
-      "The paper gives no count for this table, but ran 100 for its first two."
-    },
     if (!any(exact)) {
       "The exact solution has not been computed, so there are no distances."
     } else if (count(exact) != count(!exact)) {
@@ -112,8 +106,8 @@ describe_run <- function(results, is_counted, with_times) {
     },
     if (with_times) {
       describe_times(results)
-    } else if (any(exact)) {
-      paste0("The rows of auto are from ", versions_of(results[exact, ]), ".")
+    } else {
+      paste0("The results are from ", versions_of(results), ".")
     }
   ))
 }
@@ -191,7 +185,7 @@ show_table <- function(name, keys, measures, results = read_results(name)) {
   if ("rule" %in% names(results)) {
     cat(describe_times(results))
   } else {
-    cat(describe_run(results, name %in% c("table1", "table2"), with_times))
+    cat(describe_run(results, with_times))
   }
   columns <- c(keys, measures, "gap", "infeasibility", "distance")
   cat("\n\n::: results\n")
