@@ -75,13 +75,13 @@ sample_order <- function(path, samples, first) {
   match(wanted, given)
 }
 
-#' The variants of several .bim files as one table
+#' The variants of several .bim files or blocks as one table
 #'
-#' @param bims A list of data frames from `read_bim()`.
+#' @param parts A list of data frames of variants, with the same columns.
 #' @noRd
-stacked_variants <- function(bims) {
-  fields <- stats::setNames(nm = names(bims[[1L]]))
-  variants <- lapply(fields, function(field) unlist(lapply(bims, `[[`, field)))
+stacked_variants <- function(parts) {
+  fields <- stats::setNames(nm = names(parts[[1L]]))
+  variants <- lapply(fields, function(field) unlist(lapply(parts, `[[`, field)))
   as_frame(variants, length(variants$name))
 }
 

@@ -36,7 +36,7 @@ joined_genotypes <- function(shapes, names) {
       shape$genotypes$variants
     }
   })
-  variants <- as_frame(do.call(Map, c(c, tables)), length(names))
+  variants <- stacked_variants(tables)
   variants$name <- names
   categories <- do.call(c, lapply(genotypes, `[[`, "categories"))
   list(
