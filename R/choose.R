@@ -4,8 +4,8 @@
 #' @param s,...,exact,refit,threshold,hbic.constant,x,y,data As in
 #'   `coef.ppads()`.
 #' @param weights,penalty.factor,offset,exclude As in `coef.ppads()`.
-#' @return A list of models, with their `lambda`, whether they are `refitted`,
-#'   and if so the `threshold`.
+#' @return A list of models, with their `lambda` and the `threshold` of their
+#'   refit, which is `NULL` if they are not refitted.
 #' @noRd
 chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
                           threshold = NULL, hbic.constant = NULL, x = NULL,
@@ -33,9 +33,7 @@ chosen_models <- function(object, s, ..., exact = FALSE, refit = NULL,
   if (refitted && !is.null(data)) {
     models <- refit_models(models, data, fit$settings, fit$refit$threshold)
   }
-  c(models, list(
-    lambda = s, refitted = refitted, threshold = fit$refit$threshold
-  ))
+  c(models, list(lambda = s, threshold = fit$refit$threshold))
 }
 
 #' Solve a fit's problem again at other lambdas

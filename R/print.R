@@ -30,6 +30,7 @@ summary.ppads <- function(object, s = "hbic", ...) {
   check_one_lambda(s)
   object <- current_fit(object)
   models <- chosen_models(object, s, ...)
+  refitted <- !is.null(models$threshold)
   kept <- models$beta[, 1L] != 0
   columns <- models$columns[kept]
   estimate <- models$beta[kept, 1L]
@@ -37,7 +38,7 @@ summary.ppads <- function(object, s = "hbic", ...) {
   largest <- order(-abs(standardized))
   structure(
     list(
-      heading = fit_heading(object, models$refitted),
+      heading = fit_heading(object, refitted),
       lambda = models$lambda, chosen.by = if (is.character(s)) "HBIC",
       threshold = models$threshold,
       intercept = if (!is.null(intercept_name(object))) models$a0,
@@ -47,7 +48,7 @@ summary.ppads <- function(object, s = "hbic", ...) {
       ),
       certificate = certificate_line(object), path = path_notes(object),
       note = if (is.character(s)) {
-        hbic_doubt(object, match(models$lambda, object$lambda), models$refitted)
+        hbic_doubt(object, match(models$lambda, object$lambda), refitted)
       }
     ),
     class = "summary.ppads"
