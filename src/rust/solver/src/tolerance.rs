@@ -59,6 +59,10 @@ pub const DETERMINED: f64 = 1e-11;
 /// above the rounding error of forming a singular one from data.
 pub const SEMIDEFINITE: f64 = 1e-9;
 
+/// Near saturation, the variances of all the rows of a rare column can vanish. Its unit stays at least this share
+/// of its plain norm, since the rounding error of its score, in a smaller unit, would hide the misses of all others.
+pub const LEAST_SPREAD: f64 = 1e-6;
+
 /// If unpenalised features leave less than this share of lambda_max, they fit exactly.
 pub const EXACT_FIT: f64 = 1e-9;
 

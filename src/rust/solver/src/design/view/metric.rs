@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::numeric::SparseVector;
 use crate::numeric::kernels::sum;
 use crate::numeric::linalg::solve_dependent;
+use crate::tolerance::LEAST_SPREAD;
 
 /// The sums that stay in the cache together while the columns pass.
 const COMBINED_TOGETHER: usize = 24;
@@ -115,6 +116,7 @@ impl dyn Factored + '_ {
         self.on_view(features, |view, places| {
             let moments = Moments::of(&Subset::new(view.storage, places), &as_rows(metric), view.monitor())?;
             let describe = |(&j, Moments { centre, spread, .. }): (&usize, Moments)| {
+                let spread = spread.max(LEAST_SPREAD * view.norms()[j] / view.inverse_scales[j]);
                 let unit = root * spread * view.inverse_scales[j];
                 Spread { centre, spread, unit: if unit > 0.0 { unit } else { 1.0 } }
             };
