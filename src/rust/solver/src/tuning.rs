@@ -122,6 +122,9 @@ tuning! {
     /// For the same reason, a level does not stop a descent if its rate is below this share of the largest. The
     /// next restoration mends it.
     slow_rate: f64 = 1e-5,
+    /// A lasso can hold both of two twins. When Newton's method starts from one, the constraints with a smaller
+    /// pivot than this stay loose.
+    least_lasso_pivot: f64 = 1e-5,
 
     // Scouting.
 

@@ -71,8 +71,22 @@ impl Newton {
 
     /// Takes `tableau` to another `basis` of its instance. The next step renews its block of A.
     pub fn restart(&mut self, tableau: &mut Tableau<'_>, basis: &Basis) -> Result<()> {
+        self.load(tableau, basis, SINGULAR)
+    }
+
+    /// The same at the `point` of a lasso, which has this `shift` from its centre.
+    fn restart_from_lasso(
+        &mut self,
+        tableau: &mut Tableau<'_>,
+        point: &SparseVector,
+        shift: &SparseVector,
+    ) -> Result<()> {
+        self.load(tableau, &lasso_basis(point, shift), tableau.tuning().least_lasso_pivot)
+    }
+
+    fn load(&mut self, tableau: &mut Tableau<'_>, basis: &Basis, least_pivot: f64) -> Result<()> {
         (self.anchor, self.multipliers) = Default::default();
-        tableau.load_basis(basis, &tableau.set().instance.clone(), SINGULAR)
+        tableau.load_basis(basis, &tableau.set().instance.clone(), least_pivot)
     }
 
     /// Iterates towards `goal`, until the tableau reaches the user's `limit` of iterations. If that goes
@@ -89,7 +103,7 @@ impl Newton {
             if attempt > 0 {
                 tableau.monitor().count(Counted::LassoRestart);
                 start = lasso::solve(problem, tableau, &SparseVector::default(), &start, goal.reference)?;
-                self.restart(tableau, &lasso_basis(&start, &start))?;
+                self.restart_from_lasso(tableau, &start, &start)?;
             }
             if self.attempt(problem, tableau, goal, radius, limit.unwrap_or(last_iteration(tableau)))? {
                 self.lambda = Some(instance.lambda);
@@ -161,7 +175,7 @@ impl Newton {
         let shift = lasso::solve(problem, tableau, from, &SparseVector::default(), goal.reference)?;
         // The point has moved little, so the multipliers still tell its curvature.
         let multipliers = std::mem::take(&mut self.multipliers);
-        self.restart(tableau, &lasso_basis(&from.plus(&shift).nonzeros(), &shift))?;
+        self.restart_from_lasso(tableau, &from.plus(&shift).nonzeros(), &shift)?;
         self.multipliers = multipliers;
         Ok(())
     }

@@ -188,7 +188,7 @@ impl<'a> Tableau<'a> {
 
     /// The least pivot, where a linear program would take `linear`.
     fn least_pivot(&self, linear: f64) -> f64 {
-        if self.set.is_curved() { CURVED_PIVOT } else { linear }
+        if self.set.is_curved() { linear.max(CURVED_PIVOT) } else { linear }
     }
 
     /// The work of computing so many `entries` of A.
