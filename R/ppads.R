@@ -39,9 +39,9 @@
 #' long before the default end, or after it, down to 1e-4 times the start, so
 #' the path may have more than `nlambda` values. [ppads()] estimates the error
 #' by generalised cross-validation, in which a column that is nonzero in only a
-#' few rows counts for less than one parameter. On the word counts of short
-#' texts, that estimate has ended paths before a model with 6% less deviance on
-#' new rows. [cv.ppads()] uses the cross-validated errors instead. If some
+#' few rows counts for less than one parameter. On word counts that estimate is
+#' rough, so with a few thousand rows or fewer, a path may go on far beyond its
+#' best model. [cv.ppads()] uses the cross-validated errors instead. If some
 #' columns have far smaller penalties than the rest, `"auto"` goes on until the
 #' rest have had their turn, and a default grid that ends sooner gives a
 #' warning.

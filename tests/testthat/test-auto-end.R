@@ -281,6 +281,25 @@ test_that("without folds, auto holds the best model of rare words", {
   expect_lt(mean(excess), 0.02)
 })
 
+test_that("without folds, auto holds the best model of a few short texts", {
+  skip_on_cran()
+  skip_if_not_installed("modeldata")
+  source(system.file("bench", "real-data.R", package = "ppads"), local = TRUE)
+  works <- modeldata::tate_text
+  x <- word_counts(paste(works$title, works$medium))
+  y <- as.numeric(works$year > median(works$year))
+  rows <- withr::with_seed(4, sample(nrow(x), 300))
+  best <- function(end) {
+    fit <- ppads(
+      x[rows, ], y[rows],
+      family = "binomial", lambda.min.ratio = end
+    )
+    link <- predict(fit, x[-rows, ])
+    min(colMeans(log1p(exp(link)) - y[-rows] * link))
+  }
+  expect_lt(best("auto") / best(0.01), 1.02)
+})
+
 test_that("auto ends near the best model of one set of held-out rows", {
   data <- noisy_problem(rep(c(1, numeric(29)), 10), sd = 2, n = 280)
   tune <- function(...) {
