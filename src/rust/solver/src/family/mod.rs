@@ -76,6 +76,18 @@ pub trait Hessian: Metric {
     /// constraints. It is symmetric in the two.
     fn derivative(&self, vector: &[f64], along: &[f64]) -> Vec<f64>;
 
+    /// For each of `alongs`: that derivative, less `damping` times its product with H.
+    fn bends(&self, vector: &[f64], alongs: &[&[f64]], damping: f64) -> Vec<Vec<f64>> {
+        let bend = |along: &&[f64]| {
+            let mut bend = self.derivative(vector, along);
+            if damping > 0.0 {
+                add_scaled(&mut bend, -damping, &self.times(along));
+            }
+            bend
+        };
+        alongs.iter().map(bend).collect()
+    }
+
     /// What a `change` of the predictors does to each row, on a scale where 1 can change H by a factor
     /// of e. It is linear, and its largest entry is the length of a step.
     fn row_moves(&self, change: &[f64]) -> Vec<f64>;

@@ -40,6 +40,18 @@ fn gradients_hessians_and_curvatures_are_the_derivatives_of_the_deviance() {
             assert_near(&here.hessian.times(&along), &hessian, &label("Hessian"));
             let curvature = slope(&|at| at.hessian.times(&vector));
             assert_near(&here.hessian.derivative(&vector, &along), &curvature, &label("curvature"));
+            // Each place in a group of any size has its own lanes.
+            for count in 1..=6 {
+                let alongs: Vec<Vec<f64>> =
+                    (1..=count).map(|k| along.iter().map(|entry| k as f64 * entry).collect()).collect();
+                let alongs: Vec<&[f64]> = alongs.iter().map(Vec::as_slice).collect();
+                let bends = here.hessian.bends(&vector, &alongs, 0.3);
+                assert_eq!(bends.len(), count);
+                for (k, bend) in (1..).zip(bends) {
+                    let damped = curvature.iter().zip(&hessian).map(|(c, h)| f64::from(k) * (c - 0.3 * h));
+                    assert_near(&bend, &damped.collect::<Vec<_>>(), &label("bend"));
+                }
+            }
         }
     }
 }

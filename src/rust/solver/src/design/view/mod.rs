@@ -6,6 +6,7 @@ pub(super) mod metric;
 pub(super) mod operands;
 mod raw;
 mod sweep;
+mod through;
 
 use std::sync::OnceLock;
 
@@ -24,7 +25,7 @@ use crate::numeric::SparseVector;
 use crate::numeric::kernels::GROUP;
 use crate::numeric::linalg::PRODUCT_SPEED;
 use group::{Accumulator, Group};
-use operands::{InPlace, MANY, Operands, PANEL};
+use operands::{InPlace, MANY, Operands};
 
 /// A column whose mean is at most this many spreads is centred after a product, at the cost of
 /// about one digit. Any other is centred before it, at the cost of a copy.
@@ -234,47 +235,6 @@ impl<'a> View<'a> {
             }
         }
         Ok(())
-    }
-
-    /// `Z[, rows]' M Z[, columns]`, for the `symmetric` map M, which changes vectors in place.
-    pub(super) fn gram_through(
-        &self,
-        rows: &[usize],
-        columns: &[usize],
-        symmetric: impl Fn(&mut [Vec<f64>]) + Sync,
-    ) -> Result<Mat<f64>> {
-        let mut gram = Mat::zeros(rows.len(), columns.len());
-        // The shorter list is copied, a cacheful at a time; the longer is read in place.
-        let (long, short, mut output) = if rows.len() >= columns.len() {
-            (rows, columns, gram.as_mut())
-        } else {
-            (columns, rows, gram.as_mut().transpose_mut())
-        };
-        let batch = if long.len() < WORTH_PANELS {
-            MANY - 1
-        } else {
-            ((1 << 15) / self.n_rows() / PANEL).clamp(1, 8) * PANEL
-        };
-        let in_hand = short.len().min(batch * rayon::current_num_threads());
-        self.monitor
-            .allow_doubles("copies of the working columns", 2.0 * (in_hand * self.n_rows()) as f64)?;
-        let mut batches = Vec::new();
-        for features in short.chunks(batch) {
-            let (first, rest) = output.split_at_col_mut(features.len());
-            batches.push((first, features));
-            output = rest;
-        }
-        batches.into_par_iter().try_for_each(|(output, features)| {
-            let copy = |&j: &usize| {
-                let mut column = vec![0.0; self.n_rows()];
-                self.read(j, 1.0, &mut column);
-                column
-            };
-            let mut copies: Vec<_> = features.iter().map(copy).collect();
-            symmetric(&mut copies);
-            self.cross_into(long, &Operands::new(self, copies), output)
-        })?;
-        Ok(gram)
     }
 
     fn spend(&self, work: f64) {

@@ -142,6 +142,37 @@ impl Covariances {
         }
         products
     }
+
+    /// As [`Hessian::bends`], in `L` lanes: one for the vector, and for each of `alongs` one for itself and one for
+    /// its product with the vector.
+    fn bends_together<const L: usize>(
+        &self,
+        vector: &[f64],
+        alongs: &[&[f64]],
+        damping: f64,
+    ) -> Vec<Vec<f64>> {
+        let mut rows = vec![[0.0; L]; vector.len()];
+        rows.iter_mut().zip(vector).for_each(|(row, &entry)| row[L - 1] = entry);
+        for (at, along) in alongs.iter().enumerate() {
+            for (row, &along) in rows.iter_mut().zip(*along) {
+                (row[2 * at], row[2 * at + 1]) = (along, row[L - 1] * along);
+            }
+        }
+        let mut terms = self.shares.means(&rows);
+        for means in &mut terms {
+            (0..L / 2)
+                .for_each(|at| means[2 * at + 1] = 2.0 * means[L - 1] * means[2 * at] - means[2 * at + 1]);
+        }
+        let shared = self.shares.distribute(&terms);
+        let bend = |at: usize| {
+            let change = |((shared, expected), row): ((&[f64; L], &f64), &[f64; L])| {
+                let product = expected * row[2 * at] - shared[2 * at];
+                shared[2 * at + 1] + (product * (row[L - 1] - damping) - row[2 * at] * shared[L - 1])
+            };
+            shared.iter().zip(&self.expected).zip(&rows).map(change).collect()
+        };
+        (0..alongs.len()).map(bend).collect()
+    }
 }
 
 impl Metric for Covariances {
@@ -177,15 +208,16 @@ impl Metric for Covariances {
 
 impl Hessian for Covariances {
     fn derivative(&self, vector: &[f64], along: &[f64]) -> Vec<f64> {
-        let rows: Vec<_> =
-            vector.iter().zip(along).map(|(&entry, &along)| [entry, along, entry * along]).collect();
-        let mut terms = self.shares.means(&rows);
-        terms.iter_mut().for_each(|[first, second, both]| *both = 2.0 * *first * *second - *both);
-        let change = |((shared, expected), row): ((&[f64; 3], &f64), &[f64; 3])| {
-            let ([first, second, mixed], [entry, along, _]) = (shared, row);
-            mixed + ((expected * along - second) * entry - along * first)
+        self.bends(vector, &[along], 0.0).remove(0)
+    }
+
+    fn bends(&self, vector: &[f64], alongs: &[&[f64]], damping: f64) -> Vec<Vec<f64>> {
+        let bend_group = |group: &[&[f64]]| match group.len() {
+            1 => self.bends_together::<3>(vector, group, damping),
+            2 => self.bends_together::<5>(vector, group, damping),
+            _ => self.bends_together::<{ 1 + 2 * SIDE_BY_SIDE }>(vector, group, damping),
         };
-        self.shares.distribute(&terms).iter().zip(&self.expected).zip(&rows).map(change).collect()
+        alongs.chunks(SIDE_BY_SIDE).flat_map(bend_group).collect()
     }
 
     fn row_moves(&self, change: &[f64]) -> Vec<f64> {

@@ -38,15 +38,13 @@ struct Descent<'d, 's, 'a> {
     /// The row moves of the descent so far, and their limit.
     travelled: Vec<f64>,
     radius: f64,
-    /// The most curvature that a unit edge could have, once there has been an edge.
-    most_curvature: Option<f64>,
 }
 
 /// Moves at most `radius` towards a local minimum, and leaves the multipliers of the point reached.
 /// Returns the length of the move. `face` is empty, or is where the last descent ended.
 pub fn descend(step: &mut Subproblem<'_, '_>, face: &mut Face, radius: f64) -> Result<f64> {
     let (unpriced, travelled) = (step.unpriced(), vec![0.0; step.moved.len()]);
-    let mut descent = Descent { step, face, unpriced, travelled, radius, most_curvature: None };
+    let mut descent = Descent { step, face, unpriced, travelled, radius };
     descent.run()?;
     Ok(norm_max(&descent.travelled))
 }
@@ -129,7 +127,8 @@ impl Descent<'_, '_, '_> {
         let mut edges = edges.into_iter();
         while edges.len() > 0 {
             let edges: Vec<Edge> = edges.by_ref().take(OPENED_TOGETHER).collect();
-            let bends: Vec<Vec<f64>> = edges.iter().map(|edge| self.step.price_change(&edge.image)).collect();
+            let bends =
+                self.step.price_changes(&edges.iter().map(|edge| &edge.image[..]).collect::<Vec<_>>());
             self.face.extend(edges.into_iter(), &bends);
         }
     }
@@ -190,8 +189,7 @@ impl Descent<'_, '_, '_> {
         if self.face.edges.is_empty() {
             return (Stop::Minimum, 0.0);
         }
-        let most_curvature =
-            *self.most_curvature.get_or_insert_with(|| self.step.length(&self.step.dual_image));
+        let most_curvature = self.step.most_curvature();
         let tableau = &*self.step.tableau;
         let least_gradient = NEGLIGIBLE_GRADIENT * tableau.noise(Side::Dual).value;
         let is_large = self.face.edges.len() >= tableau.tuning().large_face;

@@ -41,11 +41,13 @@ impl Goal {
             (|j: usize| linear.design.unit(j), |j: usize| linear.weight(Side::Dual, instance, j));
         let heaviest = primal.indices.iter().map(|&j| weight(j) / norm(j)).fold(0.0, f64::max);
         let objective = linear.weighted_norm(Side::Dual, instance, primal);
-        // The coefficients of twins can be huge and cancel, which leaves their rounding error in the predictors.
         let terms = |point: &SparseVector| {
             at.expansion.mean_variance * point.iter().map(|(j, x)| norm(j) * x.abs()).sum::<f64>()
         };
-        let noises = [problem.size + at.expansion.rms_variance + terms(primal), terms(dual)];
+        // The coefficients of twins can be huge and cancel, which leaves their rounding error in the predictors.
+        // That excuses only misses that the certificate would pass too.
+        let cancelling = terms(primal).min(self.accuracy * self.reference / PRODUCT_ROUNDING);
+        let noises = [problem.size + at.expansion.rms_variance + cancelling, terms(dual)];
         let (mut worst_miss, mut overall, mut gap) = (0.0, 0.0, 0.0);
         // The last two, with no allowance for rounding error.
         let (mut bare_overall, mut bare_gap) = (0.0, 0.0);

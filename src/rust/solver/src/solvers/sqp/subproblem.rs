@@ -1,11 +1,13 @@
 //! The quadratic program of one Newton step: the scores are linear in b, and the objective gains
 //! the curvature that they have along the multipliers.
 
+use std::cell::OnceCell;
+
 use super::problem::{CurvedProblem, Iterate};
 use crate::design::Side;
 use crate::error::Result;
 use crate::numeric::SparseVector;
-use crate::numeric::kernels::{add_scaled, dot, norm_max};
+use crate::numeric::kernels::{dot, norm_max};
 use crate::solvers::tableau::{Allowance, Outcome, Phase, Tableau};
 
 /// The relative slack that breaks the ties among the scores while the prices are mended.
@@ -33,6 +35,7 @@ pub struct Subproblem<'s, 'a> {
     pub at: &'s Iterate,
     /// X times the multipliers that give the objective its curvature.
     pub dual_image: Vec<f64>,
+    most_curvature: OnceCell<f64>,
     /// How the predictors have moved since the start.
     pub moved: Vec<f64>,
     /// The part of that move which the prices showed when the restoration ended.
@@ -58,6 +61,7 @@ impl<'s, 'a> Subproblem<'s, 'a> {
             tableau,
             at,
             dual_image,
+            most_curvature: OnceCell::new(),
             moved,
             priced,
             restoration: 0.0,
@@ -69,12 +73,17 @@ impl<'s, 'a> Subproblem<'s, 'a> {
     /// The vector whose products with the columns are what a `change` of the predictors adds to the
     /// prices. The Hessian of the objective is minus this map, and need not be positive.
     pub fn price_change(&self, change: &[f64]) -> Vec<f64> {
-        let hessian = &self.at.expansion.hessian;
-        let mut bend = hessian.derivative(&self.dual_image, change);
-        if self.damping > 0.0 {
-            add_scaled(&mut bend, -self.damping, &hessian.times(change));
-        }
-        bend
+        self.price_changes(&[change]).remove(0)
+    }
+
+    /// The same for several changes.
+    pub fn price_changes(&self, changes: &[&[f64]]) -> Vec<Vec<f64>> {
+        self.at.expansion.hessian.bends(&self.dual_image, changes, self.damping)
+    }
+
+    /// The most curvature that a unit edge could have.
+    pub fn most_curvature(&self) -> f64 {
+        *self.most_curvature.get_or_init(|| self.length(&self.dual_image))
     }
 
     /// Adds to the prices what a `change` of the predictors does to them.

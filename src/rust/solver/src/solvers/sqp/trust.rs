@@ -107,8 +107,7 @@ impl Trust {
         let tuning = subproblem.tableau.tuning();
         self.descents += 1;
         if self.was_stopped && self.descents > tuning.undamped_steps {
-            self.damping =
-                (2.0 * self.damping).max(tuning.damping * subproblem.length(&subproblem.dual_image));
+            self.damping = (2.0 * self.damping).max(tuning.damping * subproblem.most_curvature());
         } else {
             self.damping *= if last.descent < SETTLING_DESCENT { 0.1 * FADING } else { FADING };
         }
