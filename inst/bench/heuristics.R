@@ -32,6 +32,7 @@ switches <- list(
   pruning = list(pivots_per_entry = never),
   `near ties are widened` = list(widest_tie = 0, first_margin = 1e-9),
   `slow levels stop no descent` = list(slow_rate = 0),
+  `no twins from a lasso` = list(least_lasso_pivot = 0),
   scouts = list(least_scouted = never),
   `quiet step ends scouting` = list(tight_per_quiet_pivot = never),
   `renewal for drift` = list(contraction_per_drift = 0),

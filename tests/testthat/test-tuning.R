@@ -117,6 +117,30 @@ test_that("nearly equal columns do not stall Newton's method", {
   }
 })
 
+test_that("a projection among twins does not stall a Cox path", {
+  skip_on_cran()
+  set.seed(13)
+  x <- matrix(rnorm(150 * 400), 150)
+  for (j in seq(2, 400, 2)) x[, j] <- x[, j - 1] + 10^-runif(1, 2, 13) * x[, j]
+  y <- problems$awkward_response(x[, 1], "cox")
+  problem <- list(x = x, y = y, family = "cox", nlambda = 25)
+  run <- counted_path(problem, control = ppads_control(maxit = 5000))
+  expect_true(all(run$value$converged))
+  expect_gt(run$projections, 0)
+  # With both twins in the basis, two projections alone took 7e9.
+  expect_lt(run$work, 1e10)
+})
+
+test_that("SCAD is certified near saturation", {
+  skip_on_cran()
+  # In the first, rare columns lose all their variance. In the second, two
+  # unpenalised twins have huge coefficients.
+  for (seed in c(73, 87)) {
+    fit <- suppressMessages(counted_path(problems$medium_problem(seed)))$value
+    expect_true(all(fit$converged))
+  }
+})
+
 test_that("a Cox path on rare columns has no lambda that stalls", {
   skip_on_cran()
   set.seed(1)
