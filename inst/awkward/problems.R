@@ -85,5 +85,5 @@ medium_problem <- function(seed) {
 lowered_thresholds <- list(
   least_reserve = 2, many_tight = 6, bargain = 0, long_batch = 2,
   least_scouted = 4, scans_per_solve = 0, tight_per_superbasic = 4,
-  tight_per_release = 4, least_released = 2, large_face = 2
+  tight_per_release = 4, least_released = 2
 )

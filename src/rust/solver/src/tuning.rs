@@ -182,6 +182,4 @@ tuning! {
     least_released: usize = 8,
     /// A descent releases one more pin for every so many tight constraints.
     tight_per_release: usize = 64,
-    /// From this many edges on, a blocked factorisation is quicker than making them conjugate one by one.
-    large_face: usize = 24,
 }

@@ -48,12 +48,30 @@ pub struct Cholesky {
 }
 
 impl Cholesky {
+    /// The part of a diagonal entry of A that the earlier columns leave unexplained.
+    pub fn pivot(&self, at: usize) -> f64 {
+        self.columns[at][at].powi(2)
+    }
+
+    /// What R would gain if A gained a column with these entries `above` its `diagonal` one: the entries above the
+    /// diagonal, and the pivot.
+    pub fn border(&self, mut above: Vec<f64>, diagonal: f64) -> (Vec<f64>, f64) {
+        self.solve_lower(&mut above);
+        let pivot = diagonal - dot(&above, &above);
+        (above, pivot)
+    }
+
+    /// Adds a result of [`Self::border`] whose `pivot` is positive.
+    pub fn append(&mut self, mut above: Vec<f64>, pivot: f64) {
+        above.push(pivot.sqrt());
+        self.columns.push(above);
+    }
+
     /// Gives A one more column, with these entries `above` its `diagonal` one, unless it depends on the earlier ones.
     /// That is so if some combination with them cancels all but the share `tolerance` of its terms' squares. Returns
     /// whether it was added.
-    pub fn push(&mut self, mut above: Vec<f64>, diagonal: f64, tolerance: f64) -> bool {
-        self.solve_lower(&mut above);
-        let (pivot, mut terms) = (diagonal - dot(&above, &above), diagonal);
+    pub fn push(&mut self, above: Vec<f64>, diagonal: f64, tolerance: f64) -> bool {
+        let ((above, pivot), mut terms) = (self.border(above, diagonal), diagonal);
         if pivot < SUSPECT_PIVOT * diagonal {
             let slopes = self.solve_upper(above.clone());
             terms += slopes
@@ -64,15 +82,40 @@ impl Cholesky {
         }
         let is_independent = pivot > tolerance * terms;
         if is_independent {
-            above.push(pivot.sqrt());
-            self.columns.push(above);
+            self.append(above, pivot);
         }
         is_independent
     }
 
-    /// Takes a row and a column out of A. Givens rotations make R triangular again.
+    /// Takes a row and a column out of A.
     pub fn remove(&mut self, at: usize) {
         self.columns.remove(at);
+        self.triangularise(at);
+    }
+
+    /// The same, after multiples of that row and column are added to the others. `factors` has one for each other.
+    pub fn eliminate(&mut self, at: usize, factors: &[f64]) {
+        // These rotations gather the lost column in the first row, so that adding it changes no other row.
+        let lost = self.columns.remove(at);
+        let (mut gathered, mut rotations) = (lost[at], vec![(1.0, 0.0); at]);
+        for row in (0..at).rev() {
+            let length = (lost[row].powi(2) + gathered * gathered).sqrt();
+            (rotations[row], gathered) = ((lost[row] / length, gathered / length), length);
+        }
+        for (j, (column, factor)) in self.columns.iter_mut().zip(factors).enumerate() {
+            column.resize(j + 2, 0.0);
+            let last = at.min(j + 1);
+            let mut lower = column[last];
+            for (row, &(cos, sin)) in rotations[..last].iter().enumerate().rev() {
+                (lower, column[row + 1]) = (cos * column[row] + sin * lower, cos * lower - sin * column[row]);
+            }
+            column[0] = lower + factor * gathered;
+        }
+        self.triangularise(0);
+    }
+
+    /// The columns from `at` on have an entry below the diagonal, which Givens rotations take away.
+    fn triangularise(&mut self, at: usize) {
         let mut rotations: Vec<(f64, f64)> = Vec::new();
         for column in &mut self.columns[at..] {
             for (row, &(cos, sin)) in (at..).zip(&rotations) {
@@ -93,7 +136,8 @@ impl Cholesky {
         self.solve_upper(vector)
     }
 
-    fn solve_upper(&self, mut vector: Vec<f64>) -> Vec<f64> {
+    /// The inverse of R times `vector`.
+    pub fn solve_upper(&self, mut vector: Vec<f64>) -> Vec<f64> {
         for (at, column) in self.columns.iter().enumerate().rev() {
             vector[at] /= column[at];
             let entry = vector[at];

@@ -190,12 +190,13 @@ impl Descent<'_, '_, '_> {
             return (Stop::Minimum, 0.0);
         }
         let most_curvature = self.step.most_curvature();
+        let least_gradient = NEGLIGIBLE_GRADIENT * self.step.tableau.noise(Side::Dual).value;
+        let factorised = self.face.factor_work();
+        let downhill = self.face.downhill(FLAT * most_curvature, least_gradient);
+        let update = self.face.edges.len().pow(2) as f64;
+        self.step.tableau.charge(update + (self.face.factor_work() - factorised).max(0.0));
+        let Some((mix, best)) = downhill else { return (Stop::Minimum, 0.0) };
         let tableau = &*self.step.tableau;
-        let least_gradient = NEGLIGIBLE_GRADIENT * tableau.noise(Side::Dual).value;
-        let is_large = self.face.edges.len() >= tableau.tuning().large_face;
-        let Some((mix, best)) = self.face.downhill(FLAT * most_curvature, least_gradient, is_large) else {
-            return (Stop::Minimum, 0.0);
-        };
         let (rates, image) = self.face.direction(&mix);
         let moves = self.step.at.expansion.hessian.row_moves(&image);
         let radius = self.radius;
