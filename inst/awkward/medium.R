@@ -14,12 +14,13 @@ source(file.path(folder, "problems.R"))
 counted_work <- utils::getFromNamespace("counted_work", "ppads")
 file <- file.path(folder, "medium.csv")
 
-# A path that stalls is stopped, and counts as infinite work.
+# A path that stalls is stopped, and counts as infinite work. The limit is far
+# above the slowest path's two minutes, so that the machine does not decide.
 judge <- function(seed) {
   problem <- medium_problem(seed)
   problem$control <- ppads_control(threads = 1)
   on.exit(setTimeLimit())
-  setTimeLimit(cpu = 100)
+  setTimeLimit(cpu = 1000)
   run <- tryCatch(
     counted_work(suppressWarnings(do.call(ppads, problem))),
     error = function(error) list(value = list(df = NA), work = Inf)
