@@ -81,6 +81,16 @@ medium_problem <- function(seed) {
   structure(problem, kind = kind)
 }
 
+# A Cox path on pairs of columns that agree to between 2 and 13 digits.
+close_twins_problem <- function(seed) {
+  set.seed(seed)
+  x <- matrix(stats::rnorm(150 * 400), 150)
+  for (j in seq(2, 400, by = 2)) {
+    x[, j] <- x[, j - 1] + 10^-stats::runif(1, 2, 13) * x[, j]
+  }
+  list(x = x, y = awkward_response(x[, 1], "cox"), family = "cox", nlambda = 25)
+}
+
 # With these settings, small problems take the branches for large ones.
 lowered_thresholds <- list(
   least_reserve = 2, many_tight = 6, bargain = 0, long_batch = 2,

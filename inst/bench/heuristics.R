@@ -72,6 +72,7 @@ workloads <- list(
   `spam, one lambda` = c(public("spam"), family = "binomial", lambda = 1e-3),
   `rare, Cox` = medium_problem(11), `sparse, Cox MCP` = medium_problem(22),
   `twins, Poisson MCP` = medium_problem(32), `twins, SCAD` = medium_problem(46),
+  `close twins, Cox` = close_twins_problem(13),
   `reviews, Poisson` = c(reviews, family = "poisson", dfmax = 400)
 )
 jobs <- c(

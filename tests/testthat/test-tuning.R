@@ -119,11 +119,7 @@ test_that("nearly equal columns do not stall Newton's method", {
 
 test_that("a projection among twins does not stall a Cox path", {
   skip_on_cran()
-  set.seed(13)
-  x <- matrix(rnorm(150 * 400), 150)
-  for (j in seq(2, 400, 2)) x[, j] <- x[, j - 1] + 10^-runif(1, 2, 13) * x[, j]
-  y <- problems$awkward_response(x[, 1], "cox")
-  problem <- list(x = x, y = y, family = "cox", nlambda = 25)
+  problem <- problems$close_twins_problem(13)
   run <- counted_path(problem, control = ppads_control(maxit = 5000))
   expect_true(all(run$value$converged))
   expect_gt(run$projections, 0)
