@@ -15,7 +15,7 @@ counted_work <- utils::getFromNamespace("counted_work", "ppads")
 file <- file.path(folder, "medium.csv")
 
 # A path that stalls is stopped, and counts as infinite work. The limit is far
-# above the slowest path's two minutes, so that the machine does not decide.
+# above the slowest path's time, so that the machine does not decide.
 judge <- function(seed) {
   problem <- medium_problem(seed)
   problem$control <- ppads_control(threads = 1)

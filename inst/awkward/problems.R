@@ -47,7 +47,8 @@ awkward_problem <- function(seed) {
 }
 
 # The columns of a medium problem. Rare ones have about five ones each, and
-# twins differ from another column by a ten-thousandth of its spread.
+# twins differ from another column by `gap` times its spread. `gap` is one
+# number, or one for each pair.
 medium_columns <- function(n, p, kind, gap = 1e-4) {
   switch(kind,
     rare = matrix(stats::rbinom(n * p, 1, 5 / n) + 0, n),
@@ -56,7 +57,7 @@ medium_columns <- function(n, p, kind, gap = 1e-4) {
     twins = {
       x <- matrix(stats::rnorm(n * p), n)
       copies <- seq(2, p, by = 2)
-      x[, copies] <- x[, copies - 1] + gap * x[, copies]
+      x[, copies] <- x[, copies - 1] + rep(gap, each = n) * x[, copies]
       x
     }
   )
@@ -84,10 +85,7 @@ medium_problem <- function(seed) {
 # A Cox path on pairs of columns that agree to between 2 and 13 digits.
 close_twins_problem <- function(seed) {
   set.seed(seed)
-  x <- matrix(stats::rnorm(150 * 400), 150)
-  for (j in seq(2, 400, by = 2)) {
-    x[, j] <- x[, j - 1] + 10^-stats::runif(1, 2, 13) * x[, j]
-  }
+  x <- medium_columns(150, 400, "twins", gap = 10^-stats::runif(200, 2, 13))
   list(x = x, y = awkward_response(x[, 1], "cox"), family = "cox", nlambda = 25)
 }
 
