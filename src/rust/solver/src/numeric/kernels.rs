@@ -246,6 +246,56 @@ pub fn reduce<const N: usize, const R: usize>(
     )
 }
 
+/// The weighted sums of d, d² and d times `response`, where d is `column` less `origin`.
+///
+/// This is a whole pass over X. It does not use [`reduce`], whose three sums the compiler vectorises well in some
+/// builds and badly in others.
+pub fn weighted_moments(column: &[f64], origin: f64, weights: &[f64], response: &[f64]) -> [f64; 3] {
+    #[inline(always)]
+    fn add_terms<S: Simd>(simd: S, sums: &mut [S::f64s; 3], [x, weight, y]: [S::f64s; 3], origin: f64) {
+        let distance = simd.sub_f64s(x, simd.splat_f64s(origin));
+        let weighted = simd.mul_f64s(weight, distance);
+        sums[0] = simd.add_f64s(sums[0], weighted);
+        sums[1] = simd.add_f64s(sums[1], simd.mul_f64s(weighted, distance));
+        sums[2] = simd.add_f64s(sums[2], simd.mul_f64s(weighted, y));
+    }
+    struct Moments<'a>([&'a [f64]; 3], f64);
+    impl WithSimd for Moments<'_> {
+        type Output = [f64; 3];
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            let Self(slices, origin) = self;
+            let (len, width) = (slices[0].len(), LANES * size_of::<f64>() / size_of::<S::f64s>());
+            let whole = len - len % LANES;
+            let ([x, weights, y], _) = split::<S, 3>(slices, whole);
+            let mut sums = [[simd.splat_f64s(0.0); 3]; LANES];
+            for ((x, weights), y) in
+                x.chunks_exact(width).zip(weights.chunks_exact(width)).zip(y.chunks_exact(width))
+            {
+                for v in 0..width {
+                    add_terms(simd, &mut sums[v], [x[v], weights[v], y[v]], origin);
+                }
+            }
+            let mut totals = [0.0; 3];
+            for (at, total) in totals.iter_mut().enumerate() {
+                let mut lanes = [0.0; LANES];
+                S::as_mut_simd_f64s(&mut lanes)
+                    .0
+                    .iter_mut()
+                    .zip(&sums)
+                    .for_each(|(lane, own)| *lane = own[at]);
+                *total = lanes.iter().fold(0.0, |sum, lane| sum + lane);
+            }
+            for i in whole..len {
+                add_terms(pulp::Scalar::new(), &mut totals, slices.map(|slice| slice[i]), origin);
+            }
+            totals
+        }
+    }
+    Arch::new().dispatch(Moments([column, weights, response], origin))
+}
+
 /// Sums `term` over the aligned entries of `slices`.
 #[inline(always)]
 pub fn sum_of<const N: usize>(slices: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {

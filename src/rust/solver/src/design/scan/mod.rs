@@ -164,9 +164,7 @@ impl Scan<'_> {
     ) {
         let target = &self.limits.target[tile.clone()];
         let weights = self.limits.weights.map(|weights| &weights[tile.clone()]);
-        let inverses = weights.map(|weights| -> Vec<f64> {
-            weights.iter().map(|&weight| if weight > 0.0 { 1.0 / weight } else { 0.0 }).collect()
-        });
+        let inverses = weights.map(inverses_or_zero);
         for ((probe, values), worst) in self.probes.iter().zip(products.chunks_mut(tile.len())).zip(worst) {
             let (side, radius) = (probe.side as usize, probe.radius);
             let primal = probe.side == Side::Primal;
@@ -196,6 +194,15 @@ impl Scan<'_> {
             *worst = larger(*worst, max_of([values], |[value]| value));
         }
     }
+}
+
+fn inverses_or_zero(weights: &[f64]) -> Vec<f64> {
+    let mut inverses = weights.to_vec();
+    vectorised(
+        #[inline(always)]
+        || inverses.iter_mut().for_each(|weight| *weight = if *weight > 0.0 { 1.0 / *weight } else { 0.0 }),
+    );
+    inverses
 }
 
 /// The larger score comes first; a tie goes to the earlier feature.

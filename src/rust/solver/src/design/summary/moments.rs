@@ -8,7 +8,7 @@ use crate::design::genotypes::tally::{Mask, Tally};
 use crate::design::{Column, Storage};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
-use crate::numeric::kernels::{self, reduce};
+use crate::numeric::kernels;
 use crate::tolerance;
 
 /// The variants of one task, which share each fetch of the responses.
@@ -71,14 +71,8 @@ impl Observations {
     /// and makes a constant column exactly zero.
     fn summarise(&self, column: &[f64], origin_row: usize) -> (f64, f64, f64) {
         let origin = if self.intercept { column[origin_row] } else { 0.0 };
-        let [mean, square, product] = reduce(
-            [column, &self.weights, &self.response],
-            |[x, weight, y]| {
-                let weighted = weight * (x - origin);
-                [weighted, weighted * (x - origin), weighted * y]
-            },
-            |a, b| a + b,
-        );
+        let [mean, square, product] =
+            kernels::weighted_moments(column, origin, &self.weights, &self.response);
         let mean = if self.intercept { mean } else { 0.0 };
         (origin + mean, square - mean * mean, product)
     }

@@ -27,16 +27,20 @@ impl<'a> InPlace<'a> {
     pub fn of(view: &'a View<'_>, features: &[usize]) -> Option<Self> {
         // The last is repeated to fill its group, and one more to fetch ahead.
         let (last, len) = (features.last()?, features.len().next_multiple_of(GROUP) + GROUP);
-        let padded = || features.iter().chain(std::iter::repeat_n(last, len - features.len()));
         let mut values = Vec::with_capacity(len);
-        for &j in padded() {
+        for &j in features {
             match view.storage.borrow(j)? {
                 Column::Dense(column) if view.is_near_origin(j) => values.push(column),
                 _ => return None,
             }
         }
-        let [centres, scales] =
-            [&view.centres, &view.inverse_scales].map(|all| padded().map(|&j| all[j]).collect());
+        values.resize(len, values[features.len() - 1]);
+        let [centres, scales] = [&view.centres, &view.inverse_scales].map(|all| {
+            let mut own = Vec::with_capacity(len);
+            own.extend(features.iter().map(|&j| all[j]));
+            own.resize(len, all[*last]);
+            own
+        });
         Some(Self { values, centres, scales })
     }
 
