@@ -152,8 +152,8 @@
 #'   with their default links mean the same. The default is `"cox"` for a `Surv`
 #'   response, and otherwise `"gaussian"`.
 #' @param ties For Cox's model, `"efron"` or `"breslow"`: how tied event times
-#'   are treated. The default is that of [survival::coxph()]. glmnet's default
-#'   is Breslow's up to its version 5.0, which announces Efron's for 5.1.
+#'   are treated. The default is that of [survival::coxph()]. glmnet 5.0 uses
+#'   Breslow's.
 #' @param cox.ties glmnet's name for `ties`.
 #' @param strata For Cox's model, a vector or factor with a label for each row.
 #'   Each stratum has its own baseline hazard.

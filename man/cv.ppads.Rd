@@ -97,8 +97,8 @@ an exposure. It is added to the linear predictor.}
 \item{keep}{\code{TRUE} or \code{FALSE}: whether to return \code{fit.preval}.}
 
 \item{ties}{For Cox's model, \code{"efron"} or \code{"breslow"}: how tied event times
-are treated. The default is that of \code{\link[survival:coxph]{survival::coxph()}}. glmnet's default
-is Breslow's up to its version 5.0, which announces Efron's for 5.1.}
+are treated. The default is that of \code{\link[survival:coxph]{survival::coxph()}}. glmnet 5.0 uses
+Breslow's.}
 
 \item{strata}{For Cox's model, a vector or factor with a label for each row.
 Each stratum has its own baseline hazard.}
