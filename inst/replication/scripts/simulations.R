@@ -18,7 +18,7 @@ simulations <- function() {
       draw = function(case) sparse_data(500, 1000, case$rho)
     ),
     table2 = list(
-      cases = correlations, fits = convex, replicates = 34, seed = 2e6,
+      cases = correlations, fits = convex, replicates = 100, seed = 2e6,
       draw = function(case) sparse_data(1000, 10000, case$rho)
     ),
     table3 = list(
